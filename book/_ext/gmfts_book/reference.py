@@ -3,10 +3,13 @@
 import contextlib
 import inspect
 import io
+import os
 import re
+import tempfile
 import warnings
 from functools import cache
 from typing import Any
+from unittest import mock
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -36,6 +39,10 @@ class Example(SphinxDirective):
         code, printed = "\n".join(self.content), io.StringIO()
         try:
             with (
+                tempfile.TemporaryDirectory() as folder,
+                contextlib.chdir(folder),
+                # On a slow machine a progress bar would be printed with the result.
+                mock.patch.dict(os.environ, GMFTS_PROGRESS="0"),
                 contextlib.redirect_stdout(printed),
                 warnings.catch_warnings(
                     action="error", category=gm.MortalityWarning
