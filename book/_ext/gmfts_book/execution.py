@@ -60,6 +60,8 @@ def run_notebook(path: Path) -> nbformat.NotebookNode:
         notebook,
         timeout=_CELL_SECONDS_AT_MOST,
         record_timing=False,
+        # Or MyST-NB would end a line wherever the kernel happened to flush.
+        coalesce_streams=True,
         resources={"metadata": {"path": str(path.parent)}},
         extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
     )
