@@ -132,14 +132,14 @@ def check_all_causes(forecast: Forecast, row: int) -> None:
 
 def possible(draws: Array) -> Array:
     """Drawn rates, with any that OLS took below zero raised to almost nothing."""
-    if impossible := int((draws <= 0).sum()):
-        warn_of_impossible_draws(impossible)
-        return np.maximum(draws, 1e-12)
-    return draws
+    impossible = int((draws <= 0).sum())
+    warn_of_impossible_draws(impossible)
+    return np.maximum(draws, 1e-12) if impossible else draws
 
 
 def warn_of_impossible_draws(count: int) -> None:
-    warn(
-        f"{count} drawn rate(s) are at or below zero and count as no deaths. "
-        "Forecast with positive=True to prevent this."
-    )
+    if count:
+        warn(
+            f"{count} drawn rate(s) are at or below zero and count as no deaths. "
+            "Forecast with positive=True to prevent this."
+        )

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..checks import Array
+from ..parallel import map_in_threads
 from .closed_rates import ClosedRates
 from .closing import TOP_AGE
 from .lifetimes import values_with_luck
@@ -49,9 +50,11 @@ class Liability:
         self._forces, self._luck = forces, luck
         policies, count = members.policies, len(members.ids)
         years = policies.years()
-        self.figures, self._flows = np.empty((5, count)), np.zeros((3, years))
+        self.figures = np.empty((5, count))
         present = np.zeros((2 * len(policies.lives) - 1, count, years + 2))
-        for some, valuation in self._valuations():
+
+        def value(some: Array) -> Array:
+            valuation = self._valuation(some)
             amounts, schedule = members.amounts[some], valuation.schedule
             payments = valuation.payments(valuation.points)
             self.figures[:, some] = amounts * [
@@ -65,9 +68,12 @@ class Liability:
                 schedule.amounts * widowed,
                 schedule.present * (own + widowed),
             )
-            self._flows[:, : schedule.years] += [amounts @ flow.sum(axis=2) for flow in flows]
             shared = at_year_ends(valuation, payments)
             present[: len(shared), some, : shared.shape[-1]] = amounts[:, None] * shared
+            by_year = [amounts @ flow.sum(axis=2) for flow in flows]
+            return np.pad(by_year, ((0, 0), (0, years - schedule.years)))
+
+        self._flows = np.sum(map_in_threads(value, list(self._alike())), axis=0)
         self._paths = Paths(rates, policies, start, present)
 
     def by_member(self) -> pd.DataFrame:
@@ -94,8 +100,7 @@ class Liability:
         paths = self._paths
         small = len(self._members.ids) * paths.count <= _VALUES_KEPT
         if not small and self._luck is None:
-            totals = [paths.total(ratios) for _, ratios in paths.batches()]
-            return np.concatenate(totals), self._blocks
+            return paths.totals(), self._blocks
         values, kept = np.zeros(paths.count), []
         for block in self._blocks():
             values[block[1]] += block[2].sum(axis=0)
@@ -108,11 +113,15 @@ class Liability:
             if self._luck is None:
                 yield from ((some, batch, block) for some, block in self._paths.by_policy(ratios))
                 continue
-            for some, valuation in self._valuations():
-                values = values_with_luck(valuation, partial(self._paths.ratio, ratios), some, rng)
+            for some in self._alike():
+                ratio = partial(self._paths.ratio, ratios)
+                values = values_with_luck(self._valuation(some), ratio, some, rng)
                 yield some, batch, self._members.amounts[some, None] * values
 
-    def _valuations(self) -> Iterator[tuple[Array, Valuation]]:
+    def _valuation(self, some: Array) -> Valuation:
+        return Valuation(self.rates, self._members.policies.take(some), self._start, self._forces)
+
+    def _alike(self) -> Iterator[Array]:
         """Policies that are alike in frequency, spouse and age waste no work on each other."""
         policies = self._members.policies
         kinds = policies.terms.frequency + (policies.terms.spouse_fraction > 0) / 2
@@ -122,5 +131,4 @@ class Liability:
             alike = alike[np.argsort(youngest[alike], kind="stable")]
             size = _PAYMENTS_AT_ONCE // int(kind * (TOP_AGE + 1 - youngest[alike[0]]))
             for first in range(0, len(alike), size):
-                some = alike[first : first + size]
-                yield some, Valuation(self.rates, policies.take(some), self._start, self._forces)
+                yield alike[first : first + size]

@@ -7,13 +7,13 @@ whole ages paid yearly are valued exactly, and others to about one part in ten t
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from ..checks import Array
 from ..forecasting.routes import Passage
+from ..parallel import map_in_threads
 from .closed_rates import ClosedRates, warn_of_impossible_draws
 from .contract import Life
 from .valuation import Payments, Policies, Valuation
@@ -21,6 +21,7 @@ from .valuation import Payments, Policies, Valuation
 _RATIOS_IN_A_BATCH = 20_000_000
 _MOST_PATHS_IN_A_BATCH = 500
 _POLICIES_AT_ONCE = 2000
+_ROWS_AT_ONCE = 5000
 
 
 def at_year_ends(valuation: Valuation, payments: Payments) -> Array:
@@ -70,42 +71,42 @@ class Paths:
         self._cohorts = Life(row.astype(int), age.astype(int), multiplier, selection == 1)
         self._weights = np.array([[1 - life.age % 1, life.age % 1] for life in lives])
         self._followed = (self._years > np.arange(self._years[0])[:, None]).sum(axis=1)
-        # Where `ratios` keeps each cohort's ratio at each year's end. Row 0 is all ones.
+        # Where `_ratios` keeps each cohort's ratio at each year's end. Row 0 is all ones.
         starts = np.concatenate([[0, 1], 1 + self._followed.cumsum()])
         ends = np.minimum(np.arange(present.shape[-1]), self._years[:, None])
         self._places = np.where(ends > 0, starts[ends] + np.arange(len(years))[:, None], 0)
         self._size, self._through = int(starts[-1]), start + int(self._years[0]) - 1
         self._steps = [self._step(year) for year in range(self._years[0])]
         self.count = self._steps[0][0].check_draws()
+        size = int(np.clip(_RATIOS_IN_A_BATCH // self._size, 1, _MOST_PATHS_IN_A_BATCH))
+        self._batches = [slice(at, min(at + size, self.count)) for at in range(0, self.count, size)]
 
     def batches(self) -> Iterator[tuple[slice, Array]]:
         """Each batch of paths, and its survival ratios, (cohort and year, path)."""
-        size = int(np.clip(_RATIOS_IN_A_BATCH // self._size, 1, _MOST_PATHS_IN_A_BATCH))
-        ratios, impossible = np.empty((0, 0)), 0
-        for first in range(0, self.count, size):
-            batch = slice(first, min(first + size, self.count))
-            if ratios.shape[1] != batch.stop - first:
-                ratios = np.ones((self._size, batch.stop - first), dtype=np.float32)
-            saved, at = np.zeros((len(self._years), ratios.shape[1]), dtype=np.float32), 1
-            for passage, close, cells, scale, points in self._steps:
-                draws = close(passage.draws(batch))
-                if draws.min() <= 0:
-                    impossible += int((draws <= 0).sum())
-                    np.maximum(draws, 0, out=draws)
-                heavier = draws[cells]
-                heavier -= points
-                heavier *= scale
-                saved = saved[: len(heavier)]
-                saved -= heavier
-                np.exp(saved, out=ratios[at : at + len(saved)])
-                at += len(saved)
+        impossible = 0
+        for batch in self._batches:
+            ratios, below_zero = self._ratios(batch)
+            impossible += below_zero
             yield batch, ratios
-        if impossible:
-            warn_of_impossible_draws(impossible)
+        warn_of_impossible_draws(impossible)
 
-    def total(self, ratios: Array) -> Array:
-        """The portfolio on a batch of paths: a quadratic form in the ratios."""
-        return np.einsum("cp,cp->p", ratios, self._form @ ratios, dtype=float)
+    def totals(self) -> Array:
+        """The portfolio on each path: a quadratic form in the ratios."""
+        whole, size = self._form(), _ROWS_AT_ONCE
+        form = {first: whole[first : first + size] for first in range(0, self._size, size)}
+        del whole
+
+        def total(batch: slice) -> tuple[Array, int]:
+            ratios, below_zero = self._ratios(batch)
+            parts = [
+                np.einsum("cp,cp->p", ratios[first : first + size], rows @ ratios, dtype=float)
+                for first, rows in form.items()
+            ]
+            return np.sum(parts, axis=0), below_zero
+
+        values, impossible = zip(*map_in_threads(total, self._batches, "Valuing"), strict=True)
+        warn_of_impossible_draws(sum(impossible))
+        return np.concatenate(values)
 
     def by_policy(self, ratios: Array) -> Iterator[tuple[slice, Array]]:
         """Some of the policies at a time, and their values, (policy, path)."""
@@ -124,6 +125,24 @@ class Paths:
         younger, older = ratios[self._places[self._which[life, :, policy]]]
         return younger + self._weights[life, 1, policy] * (older - younger)
 
+    def _ratios(self, batch: slice) -> tuple[Array, int]:
+        """A batch's ratios, and how many of its rates were at or below zero."""
+        ratios = np.ones((self._size, batch.stop - batch.start), dtype=np.float32)
+        saved, at, impossible = np.zeros_like(ratios[: len(self._years)]), 1, 0
+        for passage, close, cells, scale, points in self._steps:
+            draws = close(passage.draws(batch))
+            if draws.min() <= 0:
+                impossible += int((draws <= 0).sum())
+                np.maximum(draws, 0, out=draws)
+            heavier = draws[cells]
+            heavier -= points
+            heavier *= scale
+            saved = saved[: len(heavier)]
+            saved -= heavier
+            np.exp(saved, out=ratios[at : at + len(saved)])
+            at += len(saved)
+        return ratios, impossible
+
     def _spread(self, life: int, some: slice) -> sparse.csr_array:
         """The present values that turn on one life, (policy, cohort and year)."""
         values = self._weights[life, :, some, None] * self._present[life, some]
@@ -132,7 +151,6 @@ class Paths:
         shape = (values.shape[1], self._size)
         return sparse.csr_array((values[side, policy, year], (policy, places)), shape=shape)
 
-    @cached_property
     def _form(self) -> sparse.csr_array:
         which, weights, count = self._which, self._weights, self._present.shape[1]
         nobody = np.full((1, count), len(self._years))

@@ -6,13 +6,11 @@ allocating would cost more than the arithmetic.
 """
 
 import math
-from collections.abc import Callable
-from typing import Any
 
-import numba
 import numpy as np
 
 from ..checks import Array
+from ..compiling import compiled
 
 MAX_ORDER = 5
 AR, MA, STATE, ESTIMATES, _ONES_STATE, _AR_COVARIANCE, _GAIN, _CHANGE, _LAST = range(9)
@@ -25,14 +23,6 @@ _MOVES = np.array(
     [(-1, 0, 0), (0, -1, 0), (1, 0, 0), (0, 1, 0)]
     + [(-1, -1, 0), (-1, 1, 0), (1, -1, 0), (1, 1, 0), (0, 0, 1)]
 )
-
-
-def compiled(function: Callable[..., Any]) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # nowhere to write a cache, so each process compiles
-        return numba.njit(**options)(function)
 
 
 @compiled

@@ -86,7 +86,11 @@ class Structure:
         self._level = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
         self._memo: dict[Hashable, Any] = {}  # what would otherwise be worked out at every origin
         self.membership = sparse.csr_array(sparse.vstack(blocks))
-        self.upper_pairs = self.membership[: self.bottom.start].nonzero()
+        self.upper_pairs = rows, columns = self.membership[: self.bottom.start].nonzero()
+        # The upper series that include each bottom one, coarsest first, (bottom, level).
+        self._above = (
+            rows[np.argsort(columns, kind="stable")].reshape(self.n_bottom, -1).astype(int)
+        )
         self.names = [
             ", ".join(f"{name}={row[name]}" for name in self._kept[row["level"]]) or "total"
             for row in self.table.to_dict("records")

@@ -41,9 +41,10 @@ class SummingMatrix:
     def upper_rows(self) -> sparse.csr_array:
         """The rows above the bottom, for all ages, as a sparse (upper × age, bottom × age)."""
         n_bottom, n_ages = self._exposure.shape
-        rows, columns = self.structure.upper_pairs
-        shares = self._exposure[columns] / self._totals[rows]
+        shares = self._shares
         if (key := ("summing", n_ages)) not in self.structure._memo:
+            rows = self.structure._above.ravel()
+            columns = np.arange(n_bottom).repeat(shares.shape[1])
             at = [(i[:, None] * n_ages + np.arange(n_ages)).ravel() for i in (rows, columns)]
             shape = (self.structure.bottom.start * n_ages, n_bottom * n_ages)
             self.structure._memo[key] = sparse.csr_array((np.arange(shares.size), at), shape=shape)
@@ -51,6 +52,11 @@ class SummingMatrix:
         order = self.structure._memo[key]
         entries = shares.ravel()[order.data], order.indices.copy(), order.indptr.copy()
         return sparse.csr_array(entries, shape=order.shape)
+
+    @cached_property
+    def _shares(self) -> Array:
+        """Each bottom series' share of the series above it, (bottom, level, age)."""
+        return np.ascontiguousarray(self._exposure[:, None] / self._totals[self.structure._above])
 
 
 def summing_frame(structure: Structure, exposure: Array) -> pd.DataFrame:

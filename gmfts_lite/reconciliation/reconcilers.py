@@ -12,7 +12,6 @@ A reconciler is a function ``(base, summing, errors) -> bottom``:
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
 
 from ..checks import Array
 from ..data.summing import SummingMatrix
@@ -62,16 +61,12 @@ def least_squares(
     the answer is the bottom of base - W C' (C W C')⁻¹ C base. Unlike S'S, the matrix C D C' is
     sparse, and Woodbury's identity adds the factors, so the cost grows in step with the series.
     """
-    from scipy.sparse.linalg import splu  # slow to import
+    from .elimination import solve_in_place  # slow to import
 
     bottom, upper = summing.structure.bottom, slice(summing.structure.bottom.start)
     if not upper.stop:
         return base
-    a = summing.upper_rows
-    spread = (a * diagonal[bottom].ravel()).T.tocsr()
-    system = (sparse.diags_array(diagonal[upper].ravel()) + a @ spread).tocsc()
-    # Taken last to first, the finest series are eliminated first, which adds almost no entries.
-    solver = splu(system[::-1, ::-1], "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+    a, above, shares = summing.upper_rows, summing.structure._above, summing._shares
 
     def flat(values: Array) -> Array:
         return values.reshape(-1, values.shape[-1])
@@ -80,7 +75,9 @@ def least_squares(
         return values[upper] - (a @ flat(values[bottom])).reshape(values[upper].shape)
 
     def solve(values: Array) -> Array:
-        return solver.solve(flat(values)[::-1])[::-1].reshape(values.shape)
+        solution = np.array(values, order="C")
+        solve_in_place(above, shares, np.array(diagonal, order="C"), solution)
+        return solution
 
     def by_age(values: Array) -> Array:
         return np.ascontiguousarray(values.swapaxes(0, 1))
@@ -93,7 +90,8 @@ def least_squares(
         loadings = np.linalg.solve(core, across @ by_age(multipliers))
         multipliers = multipliers - by_age(solved @ loadings)
         revised = revised - by_age(by_age(factors[bottom]) @ loadings)
-    return revised + (spread @ flat(multipliers)).reshape(revised.shape)
+    spread = (a.T @ flat(multipliers)).reshape(revised.shape)
+    return revised + diagonal[bottom, :, None] * spread
 
 
 def shrinkage(standardised: Array) -> Array:
