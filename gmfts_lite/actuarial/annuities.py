@@ -82,15 +82,6 @@ def annuity(
 
     Returns:
         The price, with its interval and the share of it that rests on the closing law.
-
-    Example:
-        >>> fc = gm.forecast(data, 55)
-        >>> men, women = fc.series(sex="male"), fc.series(sex="female")
-        >>> single = gm.annuity(men, 65.4, frequency=12, interest_rate=0.03)
-        >>> joint = gm.annuity(men, 65.4, frequency=12, interest_rate=0.03,
-        ...                    spouse=women, spouse_age=63)
-        >>> single.lower < single.price < joint.price
-        True
     """
     given = locals()
     check_series(series)

@@ -42,11 +42,6 @@ def write_basis(
 
     Returns:
         The files that were written.
-
-    Example:
-        >>> women = gm.forecast(data, 55, intervals=None).series(sex="female")
-        >>> [path.name for path in gm.write_basis(women, "basis.csv")]
-        ['basis.csv', 'basis-about.csv']
     """
     if isinstance(source, SeriesForecast):
         check_series(source)

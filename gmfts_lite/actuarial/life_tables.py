@@ -40,12 +40,6 @@ def life_table(
         A row for each age, with the columns age, mx, qx, lx, dx, Lx, Tx and ex. Its ``attrs``
         hold `closed_from`, the first age whose rate is the law's, and `closed_share`, the part
         of the first expectation of life that is lived from there on.
-
-    Example:
-        >>> women = gm.forecast(data, 55, intervals=None).series(sex="female")
-        >>> table = gm.life_table(women, 65)
-        >>> int(table.age.iloc[0]), int(table.age.iloc[-1])
-        (65, 120)
     """
     age = whole_number("age", age, 0)
     if isinstance(source, SeriesForecast):
@@ -80,12 +74,6 @@ def life_expectancy(
 
     Returns:
         The expectation in years, with its interval and the share that rests on the closing law.
-
-    Example:
-        >>> women = gm.forecast(data, 55).series(sex="female")
-        >>> cohort = gm.life_expectancy(women, 65)
-        >>> cohort.value > gm.life_expectancy(women, 65, year=women.years[0]).value
-        True
     """
     closed, cells = _cells(series, age, year)
     rates = closed.points(*cells)

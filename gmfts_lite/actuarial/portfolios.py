@@ -158,17 +158,6 @@ def portfolio(
     Returns:
         The best estimate, the stressed value, the value on each path, the values by member and
         the expected cash flows by year.
-
-    Example:
-        >>> import pandas as pd
-        >>> fc = gm.forecast(data, 55)
-        >>> members = pd.DataFrame({"id": ["A1", "A2"], "sex": ["M", "F"]})
-        >>> members = members.assign(age=[65.5, 102], amount=[9000, 400])
-        >>> fund = gm.portfolio(fc, members, interest_rate=0.03)
-        >>> fund.best_estimate < fund.quantile(0.995)
-        True
-        >>> list(fund.members.index)
-        ['A1', 'A2']
     """
     if not isinstance(forecast, Forecast):
         raise ValueError(f"Give a whole forecast, not a {type(forecast).__name__}.")

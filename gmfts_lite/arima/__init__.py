@@ -70,6 +70,9 @@ def auto_arima(y: ArrayLike) -> ArimaFit:
 
     Args:
         y: The series, with no missing values.
+
+    Returns:
+        The model with the least AICc among those that the stepwise search tried.
     """
     # Numba is slow to import, and the recommended forecast does not need it.
     from .search import AR, ESTIMATES, MA, identify

@@ -17,8 +17,7 @@ _WEIGHTY = 0.1
 def by_sex(reference: MortalityData) -> MortalityData:
     """The whole population of each sex, dying of any cause."""
     structure = reference.structure
-    rows = np.unique(structure._all_cause_national_rows())
-    rows = rows[1:] if len(rows) > 1 else rows
+    rows = structure._sex_rows()
     chains = [[SEX]] if SEX in structure.attributes else []
     sexes = structure.table.iloc[rows][[SEX] if chains else []]
     deaths, exposure = reference._usable_counts()

@@ -29,8 +29,8 @@ LEAST_EXPOSURE = 1e-6
 class MortalityData:
     """Deaths and exposures by series, year and age. Get one from `load_data` or `read_mortality`.
 
-    An age is the age last birthday. The last one usually includes all above it; a table whose
-    rows simply stop is told by its counts. A missing cell is NaN, and so is every sum that
+    An age is the age last birthday. The last one usually includes all above it; the counts show
+    whether it does, or the rows simply stop. A missing cell is NaN, and so is every sum that
     includes it. A year may be missing whole.
 
     Args:
@@ -71,7 +71,7 @@ class MortalityData:
         self.bands, self.notes = _bands_within(bands, self.ages), tuple(notes)
         self._longer: MortalityData | None = None
         self._given_weights: Mapping[int, float] | None = None
-        self._fits: dict[Hashable, dict] = {}  # lets forecasts of this data share their refits
+        self._fits: dict[Hashable, Any] = {}  # lets forecasts of this data share their refits
 
     @cached_property
     def deaths(self) -> xr.DataArray:

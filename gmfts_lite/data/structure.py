@@ -197,6 +197,11 @@ class Structure:
         """For each series, the row of the whole population of its sex, dying of any cause."""
         return self._rows_keeping([SEX] if SEX in self.attributes else [])
 
+    def _sex_rows(self) -> Array:
+        """The row of each sex's whole population, dying of any cause; without sexes, the total."""
+        rows = np.unique(self._all_cause_national_rows())
+        return rows[1:] if len(rows) > 1 else rows
+
     def _all_cause_rows(self) -> Array:
         """For each bottom series, the row of the same people dying of any cause."""
         people = [name for name in self.attributes if name not in self._cause_chain]

@@ -13,6 +13,7 @@ from ..forecasting.options import Settings, check_data, resolve
 from ..forecasting.results import Forecast
 from ..forecasting.run import forecast_from_origins
 from ..models.catalogue import PAPER_MODELS, Model
+from ..parallel import map_in_threads
 from ..reconciliation.reconcilers import Reconciler
 from .prices import forecast_and_realised
 from .scores import MEASURES, cell_scores, log_or_nan
@@ -56,7 +57,8 @@ class Study:
             scale: ``"rate"`` or ``"log"``.
         """
         if one_of("scale", scale, ("rate", "log")) not in self._accuracy:
-            scored = [self._score(forecasts, scale) for forecasts in self._forecasts.values()]
+            each = list(self._forecasts.values())
+            scored = map_in_threads(lambda forecasts: self._score(forecasts, scale), each)
             self._accuracy[scale] = pd.concat([table for table, _ in scored], ignore_index=True)
             if impossible := sum(count for _, count in scored):
                 warn(
@@ -181,13 +183,17 @@ def backtest(
     Args:
         data: The history, test years included.
         horizon: The longest horizon.
-        models: Names of models, or your own functions. Each is paired with every method.
+        models: Names of models, or your own functions. Each is paired with every method. By
+            default the paper's two, ``"univariate"`` and ``"multivariate"``.
         methods: Names of methods, or your own functions. By default the paper's five, less the
             envelope if there are no intervals.
         first_origin: The last year that the first forecast sees. By default `horizon` years
             before the end of the data, which is the latest that it can be.
         last_origin: The last year that the last forecast sees. By default the last but one.
         exposures: As in `forecast`, or ``"observed"`` for the true exposures of the test years.
+
+    Returns:
+        The forecasts from every origin, with their accuracy and their prices.
     """
     settings = Settings.among(locals())
     check_data(data, MIN_YEARS + 1, "A backtest")

@@ -91,9 +91,9 @@ def warn_of_impossible_rates(forecasts: list[Forecast]) -> None:
     found = []
     for name, what in (("rate", "point forecast(s)"), ("lower", "lower limit(s)")):
         arrays = [(fc, getattr(fc, name)) for fc in forecasts if getattr(fc, name) is not None]
-        cells = [(fc, np.argwhere(array.values <= 0)) for fc, array in arrays]
+        cells = [(fc, np.argwhere(a.values <= 0)) for fc, a in arrays if (a.values <= 0).any()]
         if count := sum(len(where) for _, where in cells):
-            fc, (row, step, age) = next((fc, where[0]) for fc, where in cells if len(where))
+            fc, (row, step, age) = next((fc, where[0]) for fc, where in cells)
             found.append(
                 f"{count} {what}, such as {fc.model} {fc.method} for "
                 f"{fc.data.structure.names[row]} at age {fc.ages[age]} in {fc.years[step]}"

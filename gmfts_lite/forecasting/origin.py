@@ -135,10 +135,10 @@ class Origin:
         columns = np.empty((*point.shape[:2], 1 + count))
         columns[..., :1] = point
         if self.errors and count:
-            errors = self.errors.draw(step, ages, draws)
-            np.multiply(point, np.exp(errors, out=errors), out=columns[..., 1:])
+            factors = self.errors.factors(step, ages, draws)
+            np.multiply(point, factors, out=columns[..., 1:])
             if self.structure.causes and self.options.intervals == "simulated":
-                self._hold_to_all_causes(columns[self.structure.bottom], errors)
+                self._hold_to_all_causes(columns[self.structure.bottom], factors)
         columns.flags.writeable = False  # several reconcilers read it
         return columns
 

@@ -15,8 +15,8 @@ class ErrorDraws(Protocol):
     def count(self, through: int) -> int:
         """How many draws reach this step; 0 if there are too few to use."""
 
-    def draw(self, step: int, ages: slice, draws: slice) -> Array:
-        """A range of the draws at `step`, (series, age, draw). The first reach the furthest."""
+    def factors(self, step: int, ages: slice, draws: slice) -> Array:
+        """exp(error) for a range of the draws, (series, age, draw). The first reach furthest."""
 
     def observe(self, rates: Array, step: int, ages: slice) -> Array:
         """Draws of the rates that will be observed, from the reconciled draws."""

@@ -17,8 +17,8 @@ class PastErrors:
     def count(self, through: int) -> int:
         return self._n - MIN_YEARS - through if through < empirical_reach(self._n) else 0
 
-    def draw(self, step: int, ages: slice, draws: slice) -> Array:
-        return self._refits.errors(self._n, step, ages)[..., draws]
+    def factors(self, step: int, ages: slice, draws: slice) -> Array:
+        return self._refits.ratios(self._n, step)[:, ages, draws]
 
     def observe(self, rates: Array, step: int, ages: slice) -> Array:
         return rates  # measured against observed rates, the errors hold the noise already

@@ -49,7 +49,7 @@ def pace_errors(history: History, rows: Array, shape: tuple[int, int], seed: int
 
 def level_errors(history: History, rows: Array, shape: tuple[int, int], seed: int) -> Source:
     """The sampling error of today's curve, which matters in a small population."""
-    sexes = rows[1:] if len(rows) > 1 else rows
+    sexes = history.structure._sex_rows()
     deaths = pooled(history.deaths[sexes], level_weights(history, sexes))
     bands = _bands(history.ages)
     bands = bands / bands.sum(axis=1, keepdims=True)

@@ -33,9 +33,9 @@ class SchemeErrors:
     def count(self, through: int) -> int:
         return self._weights.shape[1]
 
-    def draw(self, step: int, ages: slice, draws: slice) -> Array:
+    def factors(self, step: int, ages: slice, draws: slice) -> Array:
         errors = self._reference.draw(self._head_start + step, ages, draws)[self._rows]
-        return errors + self._level[:, ages] @ self._weights[:, draws]
+        return np.exp(errors + self._level[:, ages] @ self._weights[:, draws])
 
     def observe(self, rates: Array, step: int, ages: slice) -> Array:
         return self._noise.added_to(rates, step, ages)

@@ -68,6 +68,10 @@ class SimulatedErrors(TrendErrors):
     def count(self, through: int) -> int:
         return self._draws
 
+    def factors(self, step: int, ages: slice, draws: slice) -> Array:
+        errors = self.draw(step, ages, draws)
+        return np.exp(errors, out=errors)
+
     def observe(self, rates: Array, step: int, ages: slice) -> Array:
         return self._noise.added_to(rates, step, ages)
 

@@ -19,6 +19,9 @@ def load_data(
             `read_mortality`. By default: the environment variable ``GMFTS_DATA`` if it is set,
             else the JMD files if they were downloaded before, else the simulated table.
         refresh: Download the JMD files again. If that fails, the earlier download is kept.
+
+    Returns:
+        The table, with every series that its groups add up to.
     """
     if source is None:
         source = os.environ.get("GMFTS_DATA") or None

@@ -66,6 +66,9 @@ def mfpca(
         components: K, or the rule for it: ``"ratio"`` (the sharpest fall between eigenvalues)
             or ``"variance"`` (the fewest that explain 90%). By default the larger of the two.
         standardise: Whether to divide by the standard deviation at each age.
+
+    Returns:
+        The mean curves, the components and their scores.
     """
     curves = np.asarray(curves, dtype=float)
     if curves.ndim not in (2, 3) or curves.shape[-2] < 2 or not curves.size:

@@ -12,7 +12,7 @@ from ..parallel import map_in_threads
 from ..smoothing.filling import fill_over_years
 from .catalogue import Model
 
-# The fits of this many models stay with the data. Japan's take 30 MB for each at 15 years.
+# The fits of this many models stay with the data. Japan's take 55 MB for each at 15 years.
 _MODELS_KEPT = 2
 
 
@@ -35,9 +35,10 @@ class Refits:
     ) -> None:
         self.data, self.model, self.horizon = data, model, horizon
         self._forecasts: dict[int, Fitted] = {}
+        self._ratios: dict[int, Array] = {}
         if key is not None:
             key = (key, horizon, len(data.years), repr(data._given_weights))
-            self._forecasts = data._fits[key] = data._fits.pop(key, {})
+            self._forecasts, self._ratios = data._fits[key] = data._fits.pop(key, ({}, {}))
             for old in list(data._fits)[:-_MODELS_KEPT]:
                 data._fits.pop(old, None)
 
@@ -68,6 +69,14 @@ class Refits:
             self.log_observed[:, m + step, ages] - self.log_base(m)[:, step, ages] for m in lengths
         ]
         return np.stack(errors, axis=-1)
+
+    def ratios(self, n: int, step: int) -> Array:
+        """The exponentials of `errors`. Later origins only add to them, so they are kept."""
+        count = n - step - MIN_YEARS
+        if step not in self._ratios or self._ratios[step].shape[-1] < count:
+            last = max(n, *list(self._forecasts))
+            self._ratios[step] = np.exp(self.errors(last, step, slice(None)))
+        return self._ratios[step][..., :count]
 
     def _fit(self, n: int) -> Fitted:
         data = self.data

@@ -14,16 +14,14 @@ COHORT_SPREAD = 0.02
 CELL_SPREAD = 0.01
 
 
-def cohort_effects(history: History, rows: Array, horizon: int, bandwidth: float) -> Array:
+def cohort_effects(history: History, horizon: int, bandwidth: float) -> Array:
     """The effects on log rates in the past years and `horizon` more, (1, year, age).
 
     At one age, next year's people were born a year later, so the change from year to year holds
     the difference between two cohorts. The sexes and causes share the effects. Cohorts not yet
     seen are like the last that was.
     """
-    structure, ages, n = history.structure, history.ages, len(history.weights)
-    rows = rows[structure._all_causes[rows]]
-    rows = rows[1:] if len(rows) > 1 else rows  # the total would count the sexes twice
+    rows, ages, n = history.structure._sex_rows(), history.ages, len(history.weights)
     deaths, exposure = history.deaths[rows] + 0.5, history.exposure[rows]
     change = np.diff(np.log(deaths / np.where(exposure > 0, exposure, 1)), axis=1)
     counts = history.weights[:, None] * (exposure > 0)

@@ -35,7 +35,7 @@ _LAST_AGE_DEATHS = 5
 def project(history: History, rows: Array, horizon: int, long_term_rate: float) -> Array:
     """The log rates of these series in the years after the history."""
     deaths, exposure, n = history.deaths[rows], history.exposure[rows], len(history.weights)
-    cohorts = cohort_effects(history, rows, horizon, PACE_BANDWIDTH)
+    cohorts = cohort_effects(history, horizon, PACE_BANDWIDTH)
     exposure = exposure * np.exp(cohorts[:, :n])
     long_term = long_term_rate * taper(history.typical_ages)
     weights = level_weights(history, rows)

@@ -170,12 +170,6 @@ def fit(
 
     Returns:
         A `Fit`, with the parameters, deviance, BIC, residuals and plots.
-
-    Example:
-        >>> fit = gm.fit(data, "apc", sex="male")
-        >>> fit.converged
-        True
-        >>> cohort_effects = fit.gamma
     """
     if not isinstance(data, MortalityData):
         raise ValueError(
