@@ -177,6 +177,7 @@ def portfolio(
         f"{' (SIMULATED data)' * forecast.data.simulated}"
     )
     notes = closing_note(closed / (best or 1), book.rates.closed_from)
+    notes += f"\nThe stress lowers {shock_on} by {100 * shock:g}%"
     if members.unused:
         notes += f"\nColumns not used: {', '.join(members.unused)}"
     tables = book.by_member(), book.cash_flows()

@@ -11,7 +11,7 @@ from ..models.converging.trend import LONG_TERM_RATE
 from .options import Options
 
 _DISASTERS_NAMED = 3
-_SHORT_HISTORY = 10
+SHORT_HISTORY = 10
 
 
 def weights_used(data: MortalityData, options: Options) -> Array:
@@ -39,7 +39,7 @@ def assumptions(data: MortalityData, options: Options) -> list[str]:
 
 def _found_years(data: MortalityData) -> list[str]:
     history, structure, lines = History(data), data.structure, []
-    if (n := np.count_nonzero(history.weights)) < _SHORT_HISTORY:
+    if (n := np.count_nonzero(history.weights)) < SHORT_HISTORY:
         lines.append(f"Only {n} years count, so the pace is mostly the long-term rate")
     if data._given_weights is None:
         if history.shocks.outlying.any():

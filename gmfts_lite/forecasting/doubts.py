@@ -6,7 +6,9 @@ from ..checks import listed_years, warn
 from ..data.mortality import MortalityData
 from ..intervals.empirical import MIN_ERRORS, empirical_reach
 from ..models.catalogue import RECOMMENDED
+from ..models.converging.trend import LONG_TERM_RATE
 from ..models.shocks import LONGEST_RUN, national_shocks
+from .assumptions import SHORT_HISTORY
 from .options import Options
 from .results import Forecast
 
@@ -56,6 +58,19 @@ def warn_of_a_small_table(data: MortalityData, subject: str) -> None:
             f"{subject} is a small table, with {a_year:.0f} deaths a year in "
             f"{structure.names[rows[deaths.argmin()]]}, so its own trend is mostly noise. Take "
             "the trend from a larger population with forecast(data, horizon, reference=nation)."
+        )
+
+
+def warn_of_a_short_history(forecast: Forecast, options: Options) -> None:
+    """Warn if the pace rests on a long-term rate that the user has not chosen."""
+    if options.model_name != RECOMMENDED or options.long_term_rate is not None:
+        return
+    if (n := np.count_nonzero(forecast.year_weights)) < SHORT_HISTORY:
+        warn(
+            f"Only {n} years count, so the pace of improvement is mostly the default long-term "
+            f"rate, {LONG_TERM_RATE:.2%} a year, and not this population's. If its mortality has "
+            "stalled, prices come out some per cent too high. Choose a long_term_rate=, or give "
+            "a reference= with a longer history."
         )
 
 

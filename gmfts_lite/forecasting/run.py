@@ -12,6 +12,7 @@ from ..reconciliation.combination import Prediction
 from ..reconciliation.reconcilers import Reconciler
 from .doubts import (
     pass_on,
+    warn_of_a_short_history,
     warn_of_a_small_table,
     warn_of_far_moves,
     warn_of_impossible_rates,
@@ -108,6 +109,7 @@ def forecast(
     (result,) = forecast_from_origins(data, [n], [options])
     warn_of_last_years(result.data, options.model_name)
     warn_of_a_small_table(result.data, "This")
+    warn_of_a_short_history(result, options)
     return result
 
 
@@ -129,6 +131,7 @@ def _forecast_scheme(
     scheme.warn_of_doubts(data)
     warn_of_last_years(scheme.reference, options.model_name)
     warn_of_a_small_table(scheme.reference, "The reference")
+    warn_of_a_short_history(result, options)
     warn_of_impossible_rates([result])
     return result
 

@@ -65,11 +65,15 @@ def test_absent_and_empty_years_price_as_the_control(model):
 def test_a_table_that_starts_in_a_pandemic_does_not_take_its_end_for_a_trend():
     later = CONTROL.assign(year=CONTROL["year"] + 3).query("year >= 2020")
     struck = later.assign(deaths=later["deaths"] * np.where(later["year"] < 2022, 1.18, 1))
-    assert price(struck, 2026) == pytest.approx(price(later, 2026), rel=0.01)
+    with pytest.warns(gm.MortalityWarning, match="years count"):
+        assert price(struck, 2026) == pytest.approx(price(later, 2026), rel=0.01)
 
 
 def test_a_small_book_warns_and_prices_near_its_population():
-    with pytest.warns(gm.MortalityWarning, match="small table.*reference="):
+    with (
+        pytest.warns(gm.MortalityWarning, match="small table.*reference="),
+        pytest.warns(gm.MortalityWarning, match="Only 8 years count"),
+    ):
         alone = gm.forecast(read("small-book"), 56)
     helped = gm.forecast(read("small-book"), 56, reference=gm.read_mortality(CONTROL))
     for fc in (alone, helped):
@@ -78,7 +82,7 @@ def test_a_small_book_warns_and_prices_near_its_population():
         assert own.lower < price(CONTROL) < own.upper
 
 
-@pytest.mark.filterwarnings("ignore:This is a small table")
+@pytest.mark.filterwarnings("ignore:This is a small table", "ignore:Only . years count")
 def test_a_microstate_has_a_sane_life_expectancy_from_any_origin():
     data = read("microstate")
     for last in range(2003, 2022):
@@ -98,4 +102,11 @@ def test_mint_says_when_an_area_without_deaths_has_upset_it():
 
 def test_a_short_history_says_where_its_pace_comes_from():
     short = gm.read_mortality(CONTROL[CONTROL["year"] >= 2018])
-    assert "Only 6 years count" in repr(gm.forecast(short, 1, intervals=None))
+    with pytest.warns(gm.MortalityWarning, match="Only 6 years count.* long_term_rate="):
+        assert "Only 6 years count" in repr(gm.forecast(short, 1, intervals=None))
+    with pytest.warns(gm.MortalityWarning, match="Only 6 years count"):
+        gm.forecast(short, 1, intervals=None, reference=short)
+    # Any warning here would be an error.
+    gm.forecast(short, 1, intervals=None, long_term_rate=0.01)
+    gm.forecast(short, 1, intervals=None, model="random_walk")
+    gm.forecast(short, 1, intervals=None, reference=gm.read_mortality(CONTROL))

@@ -105,7 +105,7 @@ def test_every_country_is_plausible_at_60_years(countries):
         assert np.abs(gap[-1] - gap[59]).max() < 0.01, name
 
 
-@pytest.mark.filterwarnings("ignore:This is a small table")
+@pytest.mark.filterwarnings("ignore:This is a small table", "ignore:Only 8 years count")
 def test_northern_territory_men_live_an_ordinary_time(real_data):
     only = {"state": "Northern Territory", "sex": "male", "year": (2005, 2012)}
     fc = gm.forecast(gm.read_mortality(real_data / "australia.csv", only=only), 60, intervals=None)

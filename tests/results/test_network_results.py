@@ -46,11 +46,12 @@ def test_the_chapters_verdict_is_that_of_the_shipped_scores(shipped):
     )
     for country in ("Japan", "Australia"):
         rivals = others[others["country"] == country].groupby("model")["mafe"].mean()
-        rivals = rivals[["random_walk", "lee_carter", "multivariate", "trend_gap"]]
+        rivals = rivals[["random_walk", "lee_carter", "multivariate", "trend_gap", "converging"]]
         seeds = shipped[country].xs("bottom_up", level="method").groupby("model").mean()
         average = seeds.pop("network_average")
         assert seeds.min() > rivals["trend_gap"] and average > rivals["random_walk"]
-        assert seeds.min() < rivals.drop("trend_gap").min()
+        assert seeds.min() < rivals.drop(["trend_gap", "converging"]).min()
+        assert rivals.idxmin() == "converging"
         assert np.ptp(seeds) > np.ptp(rivals)
 
 
