@@ -42,6 +42,8 @@ def deviance(y: Array, p: int, q: int, constant: bool, partials: Array, work: Ar
     stationary, invertible model. Afterwards `work` holds the coefficients (AR, MA), the next
     forecasts of y less its mean (STATE), and the mean and the sum of squares (ESTIMATES).
     """
+    # Known bounds let the compiler unroll the short loops.
+    assert work.shape[1] == WORK_SHAPE[1] and 0 <= p <= MAX_ORDER and 0 <= q <= MAX_ORDER
     size = max(p, q + 1)
     for j in range(size + 1):
         work[AR, j] = work[MA, j] = work[STATE, j] = work[_ONES_STATE, j] = 0.0

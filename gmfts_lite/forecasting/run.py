@@ -141,6 +141,8 @@ def forecast_from_origins(
 ) -> list[Forecast]:
     """Every model's and method's forecast from the first n years, for each n in `lengths`."""
     forecasts = []
+    # Smooth now, on every core. The first refit would do it on one, while the others waited.
+    _ = data._own_curves
     for options in each_model:
         weighted = data._weighted(options.year_weights)
         refits = Refits(weighted, options.model, options.horizon, options.model_key)
