@@ -83,7 +83,7 @@ def arima() -> Iterator[Row]:
                 yield work, "not installed", wanted, None
                 continue
             theirs = measure([probe[0], str(HERE / script), file.name], cores=1).seconds
-            result = f"{theirs / ours:.0f}× ({1000 * theirs / len(series):.0f} ms)"
+            result = f"{theirs / ours:.0f}× as fast as its {1000 * theirs / len(series):.0f} ms"
             yield work, result, wanted, theirs / ours >= target
 
 
@@ -97,7 +97,7 @@ def study() -> Iterator[Row]:
     yield workload("study").row("The paper's whole study with intervals", 5, 1)
     yield workload("recommended").row("Recommended forecast, 40 years, with intervals", 5)
     one, five = (workload("methods", count).seconds for count in ("1", "5"))
-    result = f"{five / one:.1f}× ({five:.1f} s)"
+    result = f"{five:.1f} s, {five / one:.1f}× as long"
     yield "Five methods in five calls, against one", result, "2×", five <= 2 * one
 
 
@@ -111,7 +111,7 @@ def standard() -> Iterator[Row]:
         ours, work = cost("fit", model).seconds, f"One `{model}` fit against gnm, one core"
         if has_gnm:
             ratio = cost("gnm", model).seconds / ours
-            yield work, f"{ratio:.0f}× ({1000 * ours:.0f} ms)", "5×", ratio >= 5
+            yield work, f"{1000 * ours:.0f} ms, {ratio:.0f}× as fast", "5×", ratio >= 5
         else:
             yield work, f"not installed ({1000 * ours:.0f} ms)", "5×", None
         yield cost("forecast", model).row(f"`{model}`, 168 series, 30 years, one core", 10)
@@ -128,7 +128,7 @@ def scale() -> Iterator[Row]:
         for method in ("ols", "mint"):
             small, large = (workload("copies", copies, model, method) for copies in ("1", "10"))
             ratio = large.seconds / small.seconds
-            result = f"{ratio:.1f}× ({large.seconds:.0f} s), {large.gigabytes:.2f} GB"
+            result = f"{large.seconds:.0f} s, {ratio:.1f}× as long, {large.gigabytes:.2f} GB"
             met = ratio <= 15 and large.gigabytes <= 4
             yield f"940 bottom series: {model}, {method}", result, "15×, 4 GB", met
 

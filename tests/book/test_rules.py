@@ -110,6 +110,7 @@ def test_the_chapter_keeps_every_rule(cells):
         ("open", "[a for b in age for a in b]", "nested"),
         ("open", {"outputs": [printed("1")]}, "saved with its output"),
         ("open", {"metadata": {"tags": ["hide-input"]}}, "hidden in both"),
+        ("open", {"metadata": {"tags": ["hide-output"]}}, "collapsed heading"),
         ("open", code("age\n" * 30, tags=["remove-input"], **HIDDEN), "30 lines"),
         ("settings", {"metadata": {}}, "needs the tag settings"),
         ("settings", {"metadata": {"tags": ["settings"]}}, "other_settings"),

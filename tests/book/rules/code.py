@@ -20,6 +20,12 @@ def faults(name, notebook):
         yield "the kernel must be python3"
     for cell in cells.code_cells(notebook.cells):
         yield from (f"{cells.where(cell)} {fault}" for fault in _faults_of_any_cell(cell))
+    collapsed = False
+    for cell in notebook.cells:
+        if cells.heading(cell):
+            collapsed = cell.metadata.get("jp-MarkdownHeadingCollapsed", False)
+        if cells.tagged(cell, "hide-output") and not collapsed:
+            yield f"{cells.where(cell)} folds in JupyterLab only under a collapsed heading"
     lengths = []
     for cell in cells.open_cells(notebook):
         nodes = list(ast.walk(ast.parse(cell.source)))
