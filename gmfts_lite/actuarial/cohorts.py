@@ -51,10 +51,10 @@ class Estimate:
         return text + self._terms + closing_note(self.closed_share, self._closed_from)
 
 
-def closing_note(share: float, closed_from: int) -> str:
+def closing_note(share: float, closed_from: int, figure: str = "it") -> str:
     if share < NOTABLE_CLOSED_SHARE:
         return ""
-    return f"\n{share:.0%} of it rests on the closing law, from age {closed_from}"
+    return f"\n{share:.0%} of {figure} rests on the closing law, from age {closed_from}"
 
 
 def warn_of_assumptions(

@@ -176,8 +176,8 @@ def portfolio(
         f"{len(values):,} paths {'with' if individual_risk else 'without'} individual risk"
         f"{' (SIMULATED data)' * forecast.data.simulated}"
     )
-    notes = closing_note(closed / (best or 1), book.rates.closed_from)
-    notes += f"\nThe stress lowers {shock_on} by {100 * shock:g}%"
+    notes = f"\nThe stress lowers {shock_on} by {100 * shock:g}%"
+    notes += closing_note(closed / (best or 1), book.rates.closed_from, "the best estimate")
     if members.unused:
         notes += f"\nColumns not used: {', '.join(members.unused)}"
     tables = book.by_member(), book.cash_flows()

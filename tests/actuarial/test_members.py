@@ -56,6 +56,7 @@ def test_a_file_as_an_administrator_keeps_it(fc, tmp_path):
     np.testing.assert_allclose(fund.members.value, values(fc, pd.DataFrame(tidy)))
     assert list(fund.members.index) == ["007", "008"]
     assert "Columns not used: Name, Section" in repr(fund)
+    assert "The stress lowers m by 20%" in repr(fund)
 
 
 def test_a_workbook_with_dates(fc, tmp_path):
