@@ -91,7 +91,7 @@ def recent_pace(
 
 def _safe_share(weights: Array, lags: Array, level_shares: Array) -> Array:
     """How much of the measured excess to use, so that one odd last year cannot move any future
-    rate by more than its own size. It is nearly all, unless the history is short."""
+    rate by more than its own size. It is most of it, unless the history is short."""
     centred = lags - np.average(lags, weights=weights)
     if not (spread := weights @ centred**2):
         return np.zeros(len(level_shares))
