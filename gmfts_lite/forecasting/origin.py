@@ -172,7 +172,7 @@ class Origin:
     def _one_step_errors(self) -> Array:
         if self.n_years < MIN_YEARS + MIN_ERRORS:
             raise ValueError(f"Past errors need {MIN_YEARS + MIN_ERRORS} years before the origin.")
-        return self.refits.errors(self.n_years, 0, _EVERY_AGE)
+        return self.refits.errors(self.n_years, 0)
 
     @cached_property
     def _observed_exposure(self) -> Array:

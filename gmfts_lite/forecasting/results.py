@@ -112,7 +112,7 @@ class Forecast:
             raise ValueError("A scheme with a reference has no past errors of its own.")
         longest = min(origin.options.horizon, origin.n_years - MIN_YEARS)
         step = whole_number("horizon", horizon, 1, longest) - 1
-        errors = origin.refits.errors(origin.n_years, step, slice(None)).swapaxes(1, 2)
+        errors = origin.refits.errors(origin.n_years, step).swapaxes(1, 2)
         origins = self.data.years[MIN_YEARS - 1 :][: errors.shape[1]]
         return cube(errors, self.data.structure, origins, self.ages).rename(year="origin")
 

@@ -61,13 +61,11 @@ class Refits:
     def doubts(self, n: int) -> list[str]:
         return self._forecasts[n].doubts
 
-    def errors(self, n: int, step: int, ages: slice) -> Array:
+    def errors(self, n: int, step: int) -> Array:
         """The errors in log rates at this step, as known after n years, (series, age, origin)."""
         lengths = range(MIN_YEARS, n - step)
         self.fit(lengths)
-        errors = [
-            self.log_observed[:, m + step, ages] - self.log_base(m)[:, step, ages] for m in lengths
-        ]
+        errors = [self.log_observed[:, m + step] - self.log_base(m)[:, step] for m in lengths]
         return np.stack(errors, axis=-1)
 
     def ratios(self, n: int, step: int) -> Array:
@@ -75,7 +73,7 @@ class Refits:
         count = n - step - MIN_YEARS
         if step not in self._ratios or self._ratios[step].shape[-1] < count:
             last = max(n, *list(self._forecasts))
-            self._ratios[step] = np.exp(self.errors(last, step, slice(None)))
+            self._ratios[step] = np.exp(self.errors(last, step))
         return self._ratios[step][..., :count]
 
     def _fit(self, n: int) -> Fitted:
