@@ -97,7 +97,7 @@ class Constants:
     # On one path in so many it is this many times as large, as in the league's earlier era.
     wild_share: float = 0.1
     wild_scale: float = 2
-    # On half of those paths progress also goes into reverse, as it did in the former Soviet Union.
+    # On some of the other paths progress goes into reverse, as it did in the former Soviet Union.
     # This is the spread of that setback in the first pace. It fades as any pace does.
     setback_share: float = 0.05
     setback_pace: float = 0.04

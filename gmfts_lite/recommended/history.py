@@ -26,6 +26,7 @@ class History:
             rates meet the later ones and the step is not taken for a change of pace.
         weights: The weight of each year: the user's where it is given, else the search's.
         years_left_out: How many years at the end of the data have no weight.
+        ends_open: Whether the last age is an open group.
         shocks: What the search for shock years found.
     """
 
@@ -33,6 +34,7 @@ class History:
         self.structure, self.ages, self.constants = data.structure, data.ages, constants
         self.shocks, weights = national_shocks(data), data.year_weights
         deaths, exposure = counts_of(data).usable()
+        self.ends_open = counts_of(data).ends_open()
         if data.given_weights != ():
             weights, steps = weights * self.shocks.weights, self.shocks.steps
             ahead = [steps[year + DEFAULT.longest_run + 1 :].sum() for year in range(len(steps))]

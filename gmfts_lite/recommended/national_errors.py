@@ -53,7 +53,8 @@ def setbacks(history: History, rows: Array, shape: tuple[int, int], seed: int) -
     See :doc:`/book/09-recommended-basis`.
     """
     size, struck = np.abs(normal(shape[1:], seed, 8)), np.arange(shape[1])
-    size *= struck % round(1 / DEFAULT.setback_share) == round(1 / DEFAULT.wild_share)
+    # Between the wild paths: on them it would cancel falls, and thin the tail that sets capital.
+    size *= struck % round(1 / DEFAULT.setback_share) == round(0.5 / DEFAULT.wild_share)
     built_up = np.cumsum(DEFAULT.persistence ** np.arange(shape[0]), dtype=np.float32)
     by_age = np.interp(history.typical_ages, DEFAULT.error_taper_ages, (DEFAULT.setback_pace, 0))
     return np.tile(by_age[:, None], (len(rows), 1, 1)), np.outer(built_up, size)[:, None]

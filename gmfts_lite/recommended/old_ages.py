@@ -27,6 +27,11 @@ def towards_the_law(history: History, log_rates: Array) -> Array:
     anchor, top = np.average(logits, -1, old, keepdims=True), logit(constants.usual_top_rate)
     left = (top_age - ages) / (top_age - np.average(ages, weights=old))
     law = log_expit(top - (top - anchor) * left)
+    if history.ends_open:
+        # The law is for single ages. How far an open group lies from it depends on who is in the
+        # group, and the whole population measures that for all series, so that none cross.
+        seen = pooled_over_years(history.deaths[:1], level_weights(history, np.array([0])))[0, -1]
+        law[..., -1] += seen / (seen + constants.law_deaths) * (log_rates - law)[0, :, -1]
     share = constants.law_deaths / (constants.law_deaths + deaths[::-1].cumsum()[::-1])
     share *= np.interp(history.ages, constants.law_ages, (0, 1))
     return log_rates + share * (law - log_rates)

@@ -23,8 +23,6 @@ TOLERANCE = 1e-5
 # limits and paths, 9.9% in interval scores, and 0.6% in a price and its limits.
 CORRECTED = ("1.1", "recommended")
 CORRECTION = {"forecast": 0.05, "backtest": 0.11, "price": 0.007}
-# One of the sampled paths is now among those with a setback, and lies 2.3 times as high.
-SETBACK = 35
 
 # Later releases may warn of more than this one did.
 pytestmark = [
@@ -148,8 +146,6 @@ def test_the_default_model_has_moved_no_further_than_its_correction_says(run):
     found, recorded = run[0][CORRECTED], as_recorded(*CORRECTED)
     assert list(found) == list(recorded) == list(CORRECTION)
     moves = {name: np.divide(found[name], recorded[name]) - 1 for name in recorded}
-    assert 1.2 < moves["forecast"][SETBACK] < 1.5
-    moves["forecast"] = np.delete(moves["forecast"], SETBACK)
     for name, allowed in CORRECTION.items():
         assert np.abs(moves[name]).max() < allowed, name
 

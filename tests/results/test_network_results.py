@@ -51,7 +51,7 @@ def test_the_chapters_verdict_is_that_of_the_shipped_scores(shipped):
         average = seeds.pop("network_average")
         assert seeds.min() > rivals["trend_gap"] and average > rivals["random_walk"]
         assert seeds.min() < rivals.drop(["trend_gap", "converging"]).min()
-        assert rivals.idxmin() == {"Japan": "converging", "Australia": "trend_gap"}[country]
+        assert rivals.idxmin() == "converging"
         assert np.ptp(seeds) > np.ptp(rivals)
 
 

@@ -77,15 +77,7 @@ def test_the_whole_australian_study_is_finite(real_data):
             assert (fc.rate > 0).all(), key
 
 
-# A known miss: the law that steadies the oldest ages lies too low there in Australia, and leaves
-# a gain of 4.5%. See book/api/limits.md. It is strict, so that mending it must remove this mark.
-MISSED = pytest.mark.xfail(strict=True, raises=AssertionError, reason="the law at the oldest ages")
-
-
-@pytest.mark.parametrize(
-    ("country", "gain"),
-    [("Japan", 0.25), ("Australia", 0), pytest.param("Australia", 0.07, marks=MISSED)],
-)
+@pytest.mark.parametrize(("country", "gain"), [("Japan", 0.25), ("Australia", 0.07)])
 def test_the_default_beats_the_papers_best_at_the_bottom(fresh, country, gain):
     bottom = fresh[(fresh["country"] == country) & (fresh["level"] == BOTTOM[country])]
     paper = bottom.loc[bottom["intervals"] == "empirical", "mafe"]

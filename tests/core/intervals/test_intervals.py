@@ -53,7 +53,7 @@ def test_every_simulated_path_is_coherent(method):
 
 def test_paths_hang_together_and_the_trend_is_uncertain():
     fc = gm.forecast(toy.simulate(), 40)
-    ordinary = np.arange(1000) % 20 != 10  # the rest have a setback, which all ages share
+    ordinary = np.arange(1000) % 20 != 5  # the rest have a setback, which all ages share
     young, old = (np.log(fc.paths(age).values[..., ordinary]) for age in (80, 90))
     # The league's errors had correlations of about 0.65 between the sexes and 0.8 ten ages apart.
     for other, correlation in ((young[-2, 20], 0.65), (old[-1, 20], 0.8), (young[-1, 30], 0.92)):
