@@ -32,7 +32,7 @@ def price_from(q):
 
 def test_a_price_from_the_workbook_alone(fc, tmp_path):
     [path] = write_basis(fc, tmp_path / "basis.xlsx")
-    sheets = pd.read_excel(path, sheet_name=None)
+    sheets = pd.read_excel(path, sheet_name=None, engine="openpyxl")
     q, improvement = (
         sheets[name].set_index(["band", "age"]).drop(columns="series").loc[RISKY[1]]
         for name in ("q", "Improvement")

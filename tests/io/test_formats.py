@@ -94,7 +94,7 @@ def test_workbook(table, tmp_path, assert_holds):
         pd.DataFrame({"About": ["notes"]}).to_excel(book, sheet_name="About")
         table.to_excel(book, sheet_name="Data", startrow=3, startcol=1, index=False)
     assert_holds(read_mortality(path), table)
-    with pd.ExcelWriter(path, mode="a") as book:
+    with pd.ExcelWriter(path, mode="a", engine="openpyxl") as book:
         table.assign(deaths=-1).to_excel(book, sheet_name="Old", startrow=3)
     with pytest.raises(ValueError, match=r"\['Data', 'Old'\].*sheet="):
         read_mortality(path)

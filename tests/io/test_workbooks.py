@@ -16,6 +16,8 @@ from tests.io.imitations import write_ods
 
 HEADER = ["year", "age", "deaths", "exposure"]
 ROWS = [[2020, 60 + age, 10 + age, 1000.5] for age in range(3)]
+# How openpyxl writes it depends on whether lxml is installed.
+NO_VALUE = b"<v></v>" if openpyxl.LXML else b"<v />"
 
 
 def workbook(path, rows, **cells):
@@ -71,11 +73,11 @@ def test_cells_keep_their_types_and_errors_are_not_blanks(tmp_path):
 def test_a_formula_with_no_saved_value(read, tmp_path):
     path = workbook(tmp_path / "a.xlsx", [HEADER, *ROWS], C3="=5+6")
     ods = write_ods(tmp_path / "a.ods", [HEADER, ROWS[0], [2020, 61, "=5+6", 1000], ROWS[2]])
-    zero = rewrite(workbook(tmp_path / "b.xlsx", [HEADER, *ROWS], C3="=5+6"), b"<v />", b"<v>0</v>")
+    zero = rewrite(workbook(tmp_path / "b.xlsx", [HEADER, *ROWS], C3="=5+6"), NO_VALUE, b"<v>0</v>")
     for each in path, ods, zero:
         with pytest.raises(ValueError, match="Cell C3 .*formula with no saved value"):
             read(each)
-    assert cells_of(rewrite(path, b"<v />", b"<v>11</v>")).to_numpy().tolist() == ROWS
+    assert cells_of(rewrite(path, NO_VALUE, b"<v>11</v>")).to_numpy().tolist() == ROWS
 
 
 def test_a_formula_that_is_not_needed_does_no_harm(tmp_path):

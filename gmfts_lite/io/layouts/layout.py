@@ -155,7 +155,7 @@ def _across(
     given = pd.DataFrame(levels)
     # A label in a merged cell stands for the columns to its right. A sex may start above the ages.
     spans = (given != "") & (given.map(words.sex_of).notna() | given.columns.isin(places))
-    given.iloc[:-1] = given.where(spans).ffill(axis=1).fillna("").iloc[:-1]
+    given.iloc[:-1] = given.astype("string").where(spans).ffill(axis=1).fillna("").iloc[:-1]
     given = given[places]
     given = given.map(lambda x: x if x.isdecimal() and len(x) < 4 else request.renamed(x))
     given = given.loc[:, lambda x: x.notna().all() & (x.iloc[-1] != "")]
@@ -270,7 +270,8 @@ def _down(
         for at in text
         if at < across.index[0]
     )
-    is_heading[is_heading] = ~(valued[is_heading] & np.logical_or.reduce([*sides]))
+    counted = valued[is_heading] & np.logical_or.reduce([*sides])
+    is_heading &= ~counted.reindex(text.index, fill_value=False)
     # Whatever follows the last number is a footnote.
     has_values = filled[across.index].any(axis=1) & ~is_heading & valued[::-1].cummax()[::-1]
     down: dict[str, pd.Series] = {}
