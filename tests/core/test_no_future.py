@@ -11,10 +11,22 @@ from hypothesis import strategies as st
 import gmfts_lite as gm
 from gmfts_lite.core.forecasting.options import METHODS
 from gmfts_lite.core.models.registry import MODELS
+from gmfts_lite.core.smoothing import splines
 from tests import toy
 
 pytestmark = pytest.mark.filterwarnings("ignore::gmfts_lite.MortalityWarning")
 ORIGIN, N_KNOWN, N_YEARS = 2003, 14, 18
+
+
+@pytest.fixture(scope="module", autouse=True)
+def each_curve_smoothed_alone():
+    """Some processors round a row of a product by its place in the batch, which later years share.
+
+    That moves past errors by about 1e-12. test_smoothing.py shows that a batch does no more.
+    """
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(splines, "_CURVES_AT_ONCE", 1)
+        yield
 
 
 def table(missing=(), later=1.0, bands=None):

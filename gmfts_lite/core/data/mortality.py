@@ -210,8 +210,11 @@ def smoothed_curves(data: MortalityData) -> Array:
 
 def observed_rates(data: MortalityData) -> Array:
     """The rates, with the sampling noise that ungrouping could not know put back."""
-    if not data.bands:
-        return crude_rates(data)
+    return _rates_with_noise(data) if data.bands else crude_rates(data)
+
+
+@stored
+def _rates_with_noise(data: MortalityData) -> Array:
     starts = np.array(data.bands) - data.ages[0]
     deaths = counts_of(data).year_by_year("noise", lambda d, _: scatter_within_bands(d, starts))
     exposure = data.exposure.values

@@ -1,6 +1,6 @@
 """What is known at a forecast's origin."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from ..checks import Array, number_from, whole_number
 from .mortality import MortalityData, counts_of
 
 YearWeights = Mapping[int, float]
+_Pairs = tuple[tuple[int, float], ...] | None
 
 
 class Window(MortalityData):
@@ -30,8 +31,8 @@ class Window(MortalityData):
         self.source, self.simulated = data.source, data.simulated
         self.bands, self.notes = data.bands, data.notes
         self._counts = counts_of(data).first_years(len(self.years))
-        own = [(year, w) for year, w in sorted((weights or {}).items()) if year <= self.years[-1]]
-        self.given_weights = tuple(own) if own or weights == {} else None
+        pairs = None if weights is None else tuple(sorted(weights.items()))
+        self.given_weights = _until(self.years[-1], pairs)
 
     def first_years(self, n_years: int) -> "Window":
         """The window of an earlier origin."""
@@ -40,14 +41,17 @@ class Window(MortalityData):
         weights = None if self.given_weights is None else dict(self.given_weights)
         return Window(self, n_years, weights)
 
-    def weights_until(self, n_years: int) -> Hashable:
+    def weights_until(self, n_years: int) -> _Pairs:
         """The `given_weights` of an earlier window, without making it."""
-        last, given = self.years[n_years - 1], self.given_weights
-        return given and (tuple(pair for pair in given if pair[0] <= last) or None)
+        return _until(self.years[n_years - 1], self.given_weights)
 
     def _weights_asked_for(self) -> Array:
         given = dict(self.given_weights or ())
         return np.array([given.get(year, 1.0) for year in self.years])
+
+
+def _until(last_year: int, given: _Pairs) -> _Pairs:
+    return given and (tuple(pair for pair in given if pair[0] <= last_year) or None)
 
 
 def as_window(data: MortalityData) -> Window:

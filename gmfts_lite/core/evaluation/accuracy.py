@@ -1,7 +1,6 @@
 """Score a backtest's forecasts against the rates that were then observed."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,6 @@ from ..data.mortality import MortalityData, observed_rates
 from ..forecasting.forecast_warnings import Impossible, impossible_among, warn_of_impossible_rates
 from ..forecasting.results import Forecast, origin_of
 from ..parallel import map_in_threads
-from ..store import STORE
 from .scores import MEASURES, cell_scores, log_or_nan
 
 
@@ -27,9 +25,7 @@ class Scored(NamedTuple):
 
 def observed_in(data: MortalityData, forecast: Forecast) -> Array:
     first = forecast.years[0] - data.years[0]
-    return STORE.get(data, "observed", partial(observed_rates, data))[
-        :, first : first + len(forecast.years)
-    ]
+    return observed_rates(data)[:, first : first + len(forecast.years)]
 
 
 def accuracy_table(

@@ -152,11 +152,12 @@ def _with_one_model(data: MortalityData, windows: list[Window], options: Options
     # Held until the end, so that the store cannot lose a fit that a later origin needs.
     fits = last.fit_each(lengths)
     pass_on([text for fit in fits[-len(windows) :] for text in fit.warnings], len(windows))
+    known = counts_of(data).known_exposure() if options.exposures == "observed" else None
 
     def from_origin(window: Window) -> list[Forecast]:
         observed = None
-        if options.exposures == "observed":
-            ahead = counts_of(data).known_exposure()[:, len(window.years) :]
+        if known is not None:
+            ahead = known[:, len(window.years) :]
             observed = np.maximum(ahead[:, : options.horizon], LEAST_EXPOSURE)
         origin = Origin(options.refits(window, len(data.years)), options, observed)
         return [Forecast(origin, method) for method in options.methods]

@@ -40,6 +40,14 @@ def test_noisy_curves_get_nearer_the_truth_and_rise_from_65():
     np.testing.assert_allclose(gm.smooth(deaths[7], exposure[7], AGES), fitted[7], atol=1e-9)
 
 
+def test_a_curve_owes_nothing_to_the_others_in_its_batch():
+    exposure = np.geomspace(10, 1e6, 60)[:, None] * np.exp(-np.exp(GOMPERTZ).cumsum())
+    deaths = np.random.default_rng(2).poisson(exposure * np.exp(GOMPERTZ)).astype(float)
+    deaths[::7, 10:20] = np.nan
+    alone = [gm.smooth(*counts, AGES) for counts in zip(deaths, exposure, strict=True)]
+    np.testing.assert_allclose(gm.smooth(deaths, exposure, AGES), alone, rtol=1e-9)
+
+
 def test_infant_mortality_is_kept():
     ages = np.arange(101)
     rate = np.where(ages == 0, 0.01, 2e-4 + np.exp(-10.5 + 0.1 * ages))
