@@ -6,17 +6,23 @@ python book/coursework/mark.py course [--student ab123]
 import argparse
 import csv
 import os
+import shutil
 import sysconfig
 from collections import Counter
+from contextlib import suppress
+from multiprocessing import Process
 from pathlib import Path
 from typing import NamedTuple
 
 import nbformat
+import psutil
 from nbgrader.api import Gradebook
 from nbgrader.converters import Autograde
 from nbgrader.converters.base import NbGraderException
 from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config, PyFileConfigLoader
+
+NOTEBOOK_SECONDS_AT_MOST = 600
 
 
 class Marked(NamedTuple):
@@ -64,10 +70,10 @@ def _mark_one(course: Path, folder: Path, config: Config, again: bool) -> Marked
     folders = CourseDirectory(
         config=config, root=str(course), assignment_id=name, student_id=student
     )
-    try:
-        Autograde(config=config, coursedir=folders, force=again).start()
-    except NbGraderException:
-        return Marked(name, student, None, "Not marked: nbgrader failed on it.")
+    if failure := _autograde_in_time(config, folders, again):
+        # Or the next run would take it for marked.
+        shutil.rmtree(course / "autograded" / student / name, ignore_errors=True)
+        return Marked(name, student, None, f"Not marked: {failure}.")
     remarks = []
     if lost := [cell for cell in given if cell not in found]:
         remarks.append(f"The cells {lost} were deleted. Checks were put back.")
@@ -77,6 +83,31 @@ def _mark_one(course: Path, folder: Path, config: Config, again: bool) -> Marked
     with Gradebook(folders.db_url, folders.course_id) as gradebook:
         marks = gradebook.find_submission(name, student).score
     return Marked(name, student, marks, " ".join(remarks))
+
+
+def _autograde_in_time(
+    config: Config, folders: CourseDirectory, again: bool
+) -> str:
+    """What went wrong, if anything. nbgrader limits each cell's time, but not their sum."""
+    marking = Process(target=_autograde, args=(config, folders, again))
+    marking.start()
+    marking.join(NOTEBOOK_SECONDS_AT_MOST)
+    if not marking.is_alive():
+        failed = "nbgrader failed, as it does if a cell cannot be interrupted"
+        return failed if marking.exitcode else ""
+    for kernel in psutil.Process(marking.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            kernel.kill()
+    marking.kill()
+    marking.join()
+    return "the whole notebook ran for too long"
+
+
+def _autograde(config: Config, folders: CourseDirectory, again: bool) -> None:
+    try:
+        Autograde(config=config, coursedir=folders, force=again).start()
+    except NbGraderException:
+        raise SystemExit(1) from None  # nbgrader has logged the cause
 
 
 def _cell_names(path: Path) -> list[str]:

@@ -194,6 +194,29 @@ def test_a_cell_that_never_ends_is_stopped_and_named(course, gradebook, monkeypa
     assert marks == "70.0" and "too long" in remark
 
 
+@pytest.mark.parametrize(
+    ("cell_limit", "whole_limit", "said"),
+    [(20, 600, "cannot be interrupted"), (600, 45, "whole notebook ran for too long")],
+)
+def test_a_script_that_will_not_stop_holds_up_nobody(
+    course, gradebook, monkeypatch, cell_limit, whole_limit, said
+):
+    stubborn = "import time\nwhile True:\n    try: time.sleep(9)\n    except: pass"
+    patient = f"patient{cell_limit}"
+    submit(course, "smoothing", "a-stubborn", {"id": stubborn})
+    submit(course, "smoothing", patient, {"id": f"student_id = {patient!r}"})
+    with (course / "nbgrader_config.py").open("a") as config:
+        config.write(f"c.Execute.timeout = {cell_limit}\n")
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setattr(load("mark"), "NOTEBOOK_SECONDS_AT_MOST", whole_limit)
+    load("mark").mark(course)
+    shutil.rmtree(course / "submitted/a-stubborn")
+    smoothing = report(course).loc["smoothing"]
+    assert said in smoothing.loc["a-stubborn", "remark"]
+    assert not (course / "autograded/a-stubborn/smoothing").exists()
+    assert list(smoothing.loc[patient]) == ["0.0", ""]
+
+
 def passes(check, names):
     try:
         exec(check, dict(names))
