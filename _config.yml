@@ -35,7 +35,7 @@ sphinx:
     html_context:
       default_mode: auto # unset, the theme logs an error on every page
     html_css_files: [book.css]
-    html_js_files: [search.js, enlarge.js]
+    html_js_files: [search.js, enlarge.js, slider.js]
     html_static_path: [book/_static]
     html_theme_options:
       navbar_persistent: [] # or the menu button is dead on phones

@@ -31,6 +31,7 @@ parts:
     chapters:
       - file: book/paper
       - file: book/notation
+      - file: book/glossary
       - file: book/lecturers
       - file: book/api
         sections:
@@ -41,3 +42,4 @@ parts:
           - file: book/api/models
           - file: book/api/limits
       - file: book/references
+      - file: book/subjects

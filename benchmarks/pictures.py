@@ -67,7 +67,8 @@ def recipes(page: str) -> Iterator[Recipe]:
         yield _recipe(COVER.read_text(encoding="utf-8"), {}, ["Japan"])
         return
     cells = nbformat.read(ROOT / "book" / f"{page}.ipynb", 4).cells
-    first, *others = (cell.source for cell in cells if cell.cell_type == "code")
+    code = (cell for cell in cells if cell.cell_type == "code")
+    first, *others = (c.source for c in code if "colab" not in c.metadata.get("tags", []))
     imports = [x for x in ast.parse(first).body if isinstance(x, ast.Import | ast.ImportFrom)]
     for source in (source for source in others if "show_real(" in source):
         names: dict[str, Any] = {}

@@ -12,12 +12,13 @@ from typing import Any
 
 import nbformat
 import yaml
+from colab import FOR_STUDENTS
 from nbformat import NotebookNode
 from wheel_for_students import INSTALL, add_wheel
 
 ROOT = Path(__file__).resolve().parents[2]
 # The other Markdown pages are for lecturers, or mean nothing until they are built.
-PLAIN_PAGES = ("notation.md", "references.md")
+PLAIN_PAGES = ("notation.md", "glossary.md", "references.md")
 _SOLUTION = "#### Solution"
 _END_OF_SOLUTION = re.compile(r"#{1,4} ")
 _LINK = re.compile(r"\[([^\[\]]+)\]\(([\w./-]+\.(?:md|ipynb))(?:#[^)\s]*)?\)")
@@ -78,9 +79,12 @@ def _student_cells(cells: list[NotebookNode]) -> Iterator[NotebookNode]:
         if not in_solution:
             if "install" in cell.metadata.get("tags", []):
                 cell.source = f"{INSTALL} Then choose *Run All*."
+            if "colab" in cell.metadata.get("tags", []):
+                cell.source = FOR_STUDENTS
             has_starter |= "starter" in cell.metadata.get("tags", [])
-            # The rest is for the build and the tests. These two fold cells in JupyterLab.
+            # The rest is for the build and the tests. These fold cells in JupyterLab and Colab.
             for key in set(cell.metadata) - {
+                "cellView",
                 "jupyter",
                 "jp-MarkdownHeadingCollapsed",
             }:

@@ -24,6 +24,7 @@ from .comparison import compare
 from .explorer import show_explorer
 from .figures import show, show_real
 from .prose import listed, plain, say
+from .self_checks import self_check
 from .style import COLOURS, NAMES, look, use_style
 from .tables import paper_table, shipped, table
 
@@ -53,6 +54,7 @@ __all__ = [
     "plain",
     "rainbow",
     "say",
+    "self_check",
     "shipped",
     "shipped_path",
     "show",

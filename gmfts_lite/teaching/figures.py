@@ -71,10 +71,12 @@ def show_real(
     _display(picture, f"Real data. {caption} Source: {'; '.join(credits)}.", alt, number)
 
 
-def as_png(figure: Figure) -> bytes:
+def as_png(figure: Figure, *, tight: bool = True) -> bytes:
     """Close a figure and give its picture, in 256 colours, which takes a third of the bytes."""
     full, small = io.BytesIO(), io.BytesIO()
-    figure.savefig(full, format="png", dpi=_DPI, bbox_inches="tight")
+    figure.savefig(
+        full, format="png", dpi=_DPI, bbox_inches="tight" if tight else figure.bbox_inches
+    )
     plt.close(figure)
     picture = Image.open(full).convert("RGB")
     picture.quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(small, "png")

@@ -4,6 +4,7 @@ import shutil
 
 import nbformat
 import pytest
+from gmfts_book.freshness import is_fresh
 from gmfts_book.repository import web_address
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
@@ -56,6 +57,7 @@ def test_a_second_build_follows_the_data_and_the_repository(small_book):
     assert done.returncode == 0, done.stdout
     assert "other.csv.gz" in built_page(root)
     assert "mybinder.org/v2/gh/owner/name/term?urlpath=lab/tree/book/page.ipynb" in built_page(root)
+    assert "google.com/github/owner/name/blob/term/book/page.ipynb" in built_page(root)
 
 
 @pytest.mark.full
@@ -79,6 +81,9 @@ def test_numbers_become_links_and_notes_stay_private(small_book):
     assert other.select_one("p > a")["href"] == "page.html#table-1-1"
     assert other.p.text == "Tables 9.1 and 1.1 agree."
     assert other.select("#more") and other.select("#more-optional")
+    assert is_fresh(root, root / "_build")
+    (root / "book/other.md").write_text("# Changed")
+    assert not is_fresh(root, root / "_build")
     assert not any(b"xyzzy" in file.read_bytes() for file in site.rglob("*.*") if file.is_file())
 
 
@@ -105,6 +110,7 @@ def test_a_fault_fails_the_build(small_book, code, prose, messages):
     root = small_book(code, prose)
     done = build(root, root)
     assert done.returncode != 0
+    assert not is_fresh(root, root / "_build")
     assert [message for message in messages if message not in done.stdout] == []
 
 

@@ -29,7 +29,11 @@ each_notebook = pytest.mark.parametrize("name", NOTEBOOKS)
 def test_the_contents_list_exactly_the_pages_that_exist():
     files = [file for file in (ROOT / "book").rglob("*") if file.suffix in (".md", ".ipynb")]
     pages = [file.relative_to(ROOT / "book").with_suffix("").as_posix() for file in files]
-    public = [page for page in pages if not page.startswith(PRIVATE) and ".ipynb_" not in page]
+    public = [
+        page
+        for page in pages
+        if not page.startswith((*PRIVATE, "slides/")) and ".ipynb_" not in page
+    ]
     assert sorted(public) == sorted(PAGES)
 
 

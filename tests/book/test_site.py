@@ -135,6 +135,18 @@ def test_a_tap_enlarges_a_figure_which_is_dimmed_in_the_dark(visit):
         expect(enlarged).to_be_hidden()
 
 
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_a_chapter_loads_under_three_megabytes(visit, name):
+    page = visit(f"book/{name}.html", width=390)
+    # All that a reader who moves every slider would fetch, with nothing compressed.
+    for slider in page.get_by_role("slider").all():
+        slider.focus()
+    page.wait_for_load_state("networkidle")
+    page.evaluate("document.fonts.ready")
+    sizes = page.evaluate("performance.getEntries().map(e => [e.name, e.decodedBodySize ?? 0])")
+    assert 1e6 < sum(size for _, size in {tuple(pair) for pair in sizes}) <= 3e6
+
+
 def test_the_icons_need_no_script(visit):
     page = visit(f"book/{CHAPTERS[0]}.html")
     assert page.locator("script[src*=fontawesome]").count() == 0

@@ -105,8 +105,10 @@ def test_each_machine_has_one_pin_for_each_dependency_within_its_range(system, p
         return [each for each in found if not each.marker or each.marker.evaluate(machine)]
 
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    pins = applying((ROOT / "requirements.txt").read_text().splitlines())
-    for needed in applying(project["dependencies"] + project["optional-dependencies"]["book"]):
+    pins = applying("".join(f.read_text() for f in ROOT.glob("requirements*.txt")).splitlines())
+    extras = [line for extra in project["optional-dependencies"].values() for line in extra]
+    others = [line for line in extras if not line.startswith(project["name"])]
+    for needed in applying(project["dependencies"] + others):
         (pin,) = [pin for pin in pins if pin.name == needed.name]
         assert str(pin.specifier).removeprefix("==") in needed.specifier, needed
 

@@ -8,7 +8,7 @@ import zipfile
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
-from student_notebooks import ROOT, write_handouts
+from student_notebooks import PLAIN_PAGES, ROOT, write_handouts
 
 from tests.book.contents import NOTEBOOKS
 
@@ -36,7 +36,7 @@ def small_book(tmp_path):
     nbformat.write(new_notebook(cells=cells), tmp_path / "book/1.ipynb")
     for name in ("2", "unlisted"):
         nbformat.write(new_notebook(cells=cells[:1]), tmp_path / f"book/{name}.ipynb")
-    for name in ("notation.md", "references.md", "lecturers.md", "pictures/map.png", "../LICENSE"):
+    for name in (*PLAIN_PAGES, "lecturers.md", "pictures/map.png", "../LICENSE"):
         (tmp_path / "book" / name).touch()
     listed = "[{file: book/1, sections: [{file: book/2}]}, {file: book/lecturers}]"
     (tmp_path / "_toc.yml").write_text(f"parts: [{{chapters: {listed}}}]")
@@ -59,7 +59,7 @@ def test_solutions_go_and_all_else_stays(small_book):
     ]
     assert [cell.metadata for cell in cells if cell.metadata] == [FOLDED]
     written = {path.name for path in folder.rglob("*") if path.is_file()}
-    others = {"notation.md", "references.md", "README.md", "LICENSE", "map.png"}
+    others = {"notation.md", "glossary.md", "references.md", "README.md", "LICENSE", "map.png"}
     assert written == {"1.ipynb", "2.ipynb"} | others
 
 

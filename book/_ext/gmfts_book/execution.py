@@ -6,6 +6,7 @@ MyST-NB would run them one by one, and its cache sees no change to the package o
 import os
 import time
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 
 import nbformat
@@ -20,10 +21,12 @@ from sphinx.environment import BuildEnvironment
 from sphinx.errors import SphinxError
 from sphinx.util import logging
 
+from gmfts_lite import MortalityData
 from gmfts_lite.io import load_data
 from gmfts_lite.teaching.chapter import paper_window
 
 from .live_text import fill_in
+from .sliders import draw_frames, publish_frames
 
 _KERNELS_AT_ONCE = 2
 _CELL_SECONDS_AT_MOST = 900
@@ -31,16 +34,21 @@ _logger = logging.getLogger(__name__)
 _executed: dict[str, str] = {}
 
 
-def settle_data(app: Sphinx) -> None:
-    """Load the data once here, so that a download happens once and a fault shows at once."""
+@cache
+def book_data() -> MortalityData:
     source = os.environ.get("GMFTS_DATA") or None
     try:
-        data = paper_window(load_data(source), later_years=True)
+        return paper_window(load_data(source), later_years=True)
     except (ValueError, OSError) as error:
         # Jupyter Book would bury any other exception in a traceback.
         raise SystemExit(
             f"Cannot build the book on {source or 'the data'}: {error}"
         ) from None
+
+
+def settle_data(app: Sphinx) -> None:
+    """Load the data once here, so that a download happens once and a fault shows at once."""
+    data, source = book_data(), os.environ.get("GMFTS_DATA") or None
     if source not in (None, "simulated", "jmd"):
         # The kernels start in another folder.
         os.environ["GMFTS_DATA"] = str(Path(str(source)).expanduser().resolve())
@@ -68,6 +76,9 @@ def run_notebook(path: Path) -> nbformat.NotebookNode:
         extra_arguments=["--HistoryManager.enabled=False", "--log-level=ERROR"],
     )
     client.on_cell_start = lambda cell, **_: fill_in(client, cell)
+    client.on_cell_executed = lambda cell, execute_reply, **_: draw_frames(
+        client, cell, execute_reply
+    )
     return client.execute(env=os.environ | {"GMFTS_PROGRESS": "0"})
 
 
@@ -75,11 +86,11 @@ def run_notebooks(app: Sphinx, env: BuildEnvironment, pages: list[str]) -> None:
     def run(page: str) -> None:
         start = time.perf_counter()
         try:
-            _executed[page] = nbformat.writes(
-                run_notebook(Path(env.doc2path(page)))
-            )
+            notebook = run_notebook(Path(env.doc2path(page)))
         except (CellExecutionError, CellTimeoutError, DeadKernelError) as error:
             raise SphinxError(f"{page} failed. {error}") from None
+        publish_frames(notebook, Path(app.outdir), page)
+        _executed[page] = nbformat.writes(notebook)
         _logger.info("Ran %s in %.0f s", page, time.perf_counter() - start)
 
     notebooks = [

@@ -13,7 +13,7 @@ from sphinx.util import logging
 
 from gmfts_lite.teaching.numbering import anchor, mentions
 
-_NUMBERED = re.compile(r'<figure class="book-\w+" id="([\w-]+)"')
+_NUMBERED = re.compile(r'<figure class="book-\w+"[^>]* id="([\w-]+)"')
 _NEVER_LINKED = ["a", "code", "pre", "script", "summary", "h1", "h2", "h3", "h4"]
 _logger = logging.getLogger(__name__)
 _page_of: dict[str, str] = {}

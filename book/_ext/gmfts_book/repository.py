@@ -1,4 +1,4 @@
-"""Repository and Binder buttons, when the repository's address is known."""
+"""Repository, Binder and Colab buttons, when the repository's address is known."""
 
 import os
 import re
@@ -46,6 +46,12 @@ def add_buttons(app: Sphinx, config: Config) -> None:
         "binderhub_url": "https://mybinder.org",
         "notebook_interface": "jupyterlab",
     }
+    if address.startswith(
+        "https://github.com/"
+    ):  # Colab opens no other host's files
+        options["launch_buttons"]["colab_url"] = (
+            "https://colab.research.google.com"
+        )
 
 
 def _git(root: Path, *arguments: str) -> str:

@@ -18,7 +18,8 @@ def tagged(cell, *tags):
 
 
 def code_cells(cells):
-    return [cell for cell in cells if cell.cell_type == "code"]
+    """The page's own, without the one that sets Colab up."""
+    return [cell for cell in cells if cell.cell_type == "code" and not tagged(cell, "colab")]
 
 
 def open_cells(notebook):

@@ -41,7 +41,11 @@ def faults(name, notebook):
 
 
 def hidden_prose_lines(notebook):
-    hidden = [cell.source for cell in notebook.cells if cells.tagged(cell, "remove-input")]
+    hidden = [
+        cell.source
+        for cell in notebook.cells
+        if cells.tagged(cell, "remove-input") and not cells.tagged(cell, "self-check")
+    ]
     return sum(bool(line.strip()) for source in hidden for line in source.splitlines())
 
 
