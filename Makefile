@@ -3,6 +3,7 @@ PYTHON ?= python3
 COURSE ?= course
 BIN := .venv/bin
 INSTALLED := .venv/installed
+PRINTING := .venv/installed-print
 
 # make book DATA=simulated, DATA=jmd or DATA=path/to/table.csv
 ifdef DATA
@@ -17,17 +18,23 @@ VENV_IS_SOUND += && test "`$(BIN)/python --version`" = "`$(PYTHON) --version`"
 endif
 NEW_VENV := $(shell ($(VENV_IS_SOUND)) 2>/dev/null || echo new-venv)
 
-.PHONY: book test test-full lab lint bench results student coursework marks clean new-venv
+.PHONY: book slides pdf test test-full lab lint bench results student coursework marks colab clean new-venv
+# The slides and the PDF share one build of the book.
+.NOTPARALLEL:
 
 book: $(INSTALLED)
 	rm -rf _build
 	$(BIN)/jupyter-book build . --warningiserror --keep-going
 
+# Each builds the book first if that is out of date, and adds its files to the site.
+slides pdf: $(PRINTING)
+	$(BIN)/python book/_ext/gmfts_print $@
+
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup -m "not full"
 
 # All that `make test` leaves out.
-test-full: $(INSTALLED)
+test-full: $(PRINTING)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadgroup -m full
 
 lab: $(INSTALLED)
@@ -55,11 +62,19 @@ coursework: $(INSTALLED)
 marks: $(INSTALLED)
 	$(BIN)/python book/coursework/mark.py "$(COURSE)" $(if $(STUDENT),--student "$(STUDENT)")
 
+# make colab REPOSITORY=https://github.com/owner/name [BRANCH=main]
+colab: $(INSTALLED)
+	$(BIN)/python book/_ext/colab.py "$(REPOSITORY)" $(BRANCH)
+
 clean:
 	rm -rf _build build dist .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
 
 $(INSTALLED): requirements.txt pyproject.toml $(NEW_VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt
+	touch $@
+
+$(PRINTING): requirements-print.txt $(INSTALLED)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements-print.txt
 	touch $@
 
 new-venv:

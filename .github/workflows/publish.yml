@@ -28,7 +28,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       # A failed download fails the job, so simulated figures never replace the official ones.
-      - run: make book DATA=${{ inputs.data || 'jmd' }}
+      - run: make book slides pdf DATA=${{ inputs.data || 'jmd' }}
       - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html

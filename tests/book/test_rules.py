@@ -1,5 +1,6 @@
 """The checks of the conventions can fail."""
 
+import colab
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
@@ -8,6 +9,7 @@ from tests.book.rules import exercises, settings, text
 
 NAME = "01-data"
 HIDDEN = {"jupyter": {"source_hidden": True}}
+CHECK = "# Check yourself\nself_check()"
 STARTER = {"tags": ["starter", "remove-cell"]}
 
 
@@ -42,13 +44,16 @@ def cells(tmp_path, monkeypatch):
     cells = {
         "title": md("# Title"),
         "install": md(text.INSTALL, metadata={"tags": ["install", "remove-cell"]}),
-        "imports": code("from gmfts_lite.teaching import chapter_data, compare"),
+        "colab": code(colab.set_up_cell(), tags=["colab", "remove-cell"]),
+        "imports": code("from gmfts_lite.teaching import chapter_data, compare, self_check"),
         "settings": code(
             f"{settings.FIRST_LINE}\nage = 65  # 60 to 90", tags=["settings"], other_settings=other
         ),
         "section": md("## Section\nSee Figure 1.1, and Table 2.4 in the next chapter."),
         "open": code("print([year for year in range(age)])"),
         "plot": code("print(n := 1)", tags=["hide-input"], mystnb=prompt, **HIDDEN),
+        "terms": md("[A term](glossary.md#a) " * 4, metadata={"index": list("ABCDEFGHIJ")}),
+        **{f"check {n}": code(CHECK, tags=["self-check", "remove-input"], **HIDDEN) for n in "123"},
         "optional": md("## More (optional)"),
         "detail": md("### Detail\n" + "word " * text.MOST_WORDS),
         "summary": md("## Summary\nA life of age 65."),
@@ -128,6 +133,11 @@ def test_the_chapter_keeps_every_rule(cells):
         ("starter 1", {"metadata": {"tags": ["starter"]}}, "starter"),
         ("starter 2", "answer = secret", "Undefined name `secret`"),
         ("B", "No second question.", "two exam-style"),
+        ("colab", "pass", "cell for Colab"),
+        ("check 1", "# Check yourself\nx = 1\nself_check()", "one call of self_check"),
+        ("check 1", "pass", "three to five self-checks, not 2"),
+        ("terms", "No link.", "links to the glossary, not 0"),
+        ("terms", {"metadata": {}}, "entries from this chapter, not 0"),
         ("B", "### Question 1.B\nWhy? [5]", "must read"),
         ("B", "### Question 1.B (6 marks)\nHow? [2]\n\nWhy? [3]", "[2, 3], do not add up to 6"),
     ],
