@@ -15,6 +15,7 @@ from gmfts_book.execution import run_notebook
 from gmfts_book.subjects import index_of
 from nbclient.exceptions import CellExecutionError
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from PIL import Image
 from playwright.sync_api import expect
 
 from gmfts_lite.teaching import self_check
@@ -148,6 +149,16 @@ def test_every_slider_moves_its_figure_from_the_keyboard(visit, site, name):
     # Without the script there is still a picture.
     stills = parsed(site / f"book/{name}.html").select("[data-slider] img")
     assert sum((site / "book" / still["src"]).is_file() for still in stills) == len(figures)
+
+
+@pytest.mark.parametrize("name", SLIDERS)
+def test_a_colour_stays_the_same_as_the_slider_moves(site, name):
+    folders = list((site / "_images/sliders" / name).iterdir())
+    assert len(folders) == SLIDERS[name]
+    for folder in folders:
+        frames = [Image.open(file).convert("RGB") for file in folder.iterdir()]
+        assert {frame.getpixel((0, 0)) for frame in frames} == {(255, 255, 255)}
+        assert len({colour for frame in frames for _, colour in frame.getcolors()}) <= 64
 
 
 def test_frames_follow_the_values_and_need_a_title(tmp_path):

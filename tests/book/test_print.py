@@ -1,5 +1,7 @@
 """The slides and the PDF, read back by other libraries than those that lay them out."""
 
+import base64
+import io
 import re
 import subprocess
 import sys
@@ -7,6 +9,7 @@ import zipfile
 
 import nbformat
 import pytest
+from PIL import Image
 
 from tests.book.contents import PAGES, ROOT, parsed
 from tests.book.test_decks import CHAPTERS, small_chapter
@@ -100,6 +103,50 @@ def test_a_slide_that_would_overflow_or_be_raw_stops_the_deck(tmp_path, body, fa
     with pytest.raises(ValueError, match=f"slide 2, 'Full': .*{fault}"):
         write_deck(tmp_path / "01.md", tmp_path / "01.ipynb", "Book", tmp_path / "01.pptx")
     assert not (tmp_path / "01.pptx").exists()
+
+
+@pytest.mark.full
+def test_a_figure_too_tall_to_be_read_is_refused_and_can_be_shown_in_parts(tmp_path):
+    pytest.importorskip("typst", reason="needs requirements-print.txt")
+    from gmfts_print.slides import write_deck
+    from pptx import Presentation
+
+    Image.new("RGB", (1000, 1000)).save(square := io.BytesIO(), "png")
+    source = "data:image/png;base64," + base64.b64encode(square.getvalue()).decode()
+    chapter = small_chapter()
+    chapter.cells[-1].outputs[0].data["text/html"] += (
+        f'<figure id="figure-1-1"><img src="{source}" alt="A square"></figure>'
+    )
+    nbformat.write(chapter, tmp_path / "01.ipynb")
+
+    def shown(part):
+        (tmp_path / "01.md").write_text(f"## Tall\n\n![](figure-1-1 {part})")
+        write_deck(tmp_path / "01.md", tmp_path / "01.ipynb", "Book", tmp_path / "01.pptx")
+        return next(
+            s for s in Presentation(tmp_path / "01.pptx").slides[1].shapes if hasattr(s, "image")
+        )
+
+    for part, fault in ("", "too tall"), ('"left 40%"', "Cannot show"):
+        with pytest.raises(ValueError, match=fault):
+            shown(part)
+    picture = shown('"bottom 40%"')
+    found = picture.crop_top, picture.crop_bottom, picture.height / picture.width
+    assert found == pytest.approx((0.6, 0, 0.4), abs=1e-4)
+
+
+@pytest.mark.full
+def test_a_matrix_stays_upright_and_a_vector_slanted():
+    pytest.importorskip("typst", reason="needs requirements-print.txt")
+    from gmfts_print.maths import as_runs, editable
+
+    tex = r"\mathbf S \boldsymbol b"
+    assert [(run.bold, run.italic) for run in as_runs(tex)] == [(True, False), (True, True)]
+    assert re.findall(rb'm:sty m:val="(\w+)"', editable(tex, False)) == [b"b", b"bi"]
+
+
+def test_the_pdf_prints_folded_code_unless_it_only_draws(pages):
+    text = " ".join(text for text, _ in pages)
+    assert "isotonic_regression(" in text and "def japan_years_left_at_65" not in text
 
 
 def test_the_pdf_is_small_and_has_every_number_of_the_site(printed, site, pages):

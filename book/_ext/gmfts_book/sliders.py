@@ -21,6 +21,7 @@ from PIL import Image
 from sphinx.util.osutil import relative_uri
 
 from .live_text import evaluate
+from .weight import in_shared_colours
 
 _IN_THE_KERNEL = """
 import base64, json
@@ -67,13 +68,14 @@ def publish_frames(notebook: NotebookNode, site: Path, page: str) -> None:
         slider = cell.metadata["slider"]
         folder = f"_images/sliders/{Path(page).name}/{slider['draw']}"
         (site / folder).mkdir(parents=True, exist_ok=True)
-        for at, frame in enumerate(drawn["frames"]):
+        pictures = [
+            Image.open(io.BytesIO(base64.b64decode(frame["picture"])))
+            for frame in drawn["frames"]
+        ]
+        for at, picture in enumerate(in_shared_colours(pictures)):
             file = f"{folder}/{at}.webp"
-            picture = Image.open(io.BytesIO(base64.b64decode(frame["picture"])))
-            # In about half the bytes of its PNG.
-            few = picture.convert("RGB").quantize(64, Image.Quantize.MAXCOVERAGE)
-            few.convert("RGB").save(site / file, lossless=True)
-            frame["picture"] = relative_uri(f"{page}.html", file)
+            picture.save(site / file, lossless=True)
+            drawn["frames"][at]["picture"] = relative_uri(f"{page}.html", file)
         (shown,) = (
             output.data
             for output in cell.outputs

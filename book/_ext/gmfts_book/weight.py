@@ -6,10 +6,13 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+from PIL import Image
 from sphinx.application import Sphinx
 from sphinx.config import Config
 
 _EMBEDDED = re.compile(r'src="data:image/png;base64,([^"]+)"')
+_FRAME_COLOURS = 48
 
 
 def load_mathjax_in_parts(app: Sphinx, config: Config) -> None:
@@ -34,6 +37,28 @@ def unpack_pictures(
 
     if tree is not None:
         context["body"] = _EMBEDDED.sub(to_file, context["body"])
+
+
+def in_shared_colours(frames: list[Image.Image]) -> list[Image.Image]:
+    """A slider's frames in a few colours, which halves their bytes.
+
+    Pillow would choose them for each frame alone, so that a grey could turn cream as it moved.
+    """
+    palettes = [np.reshape(frame.getpalette() or [], (-1, 3)) for frame in frames]
+    colours = np.concatenate(palettes)
+    pixels = np.concatenate(
+        [f.histogram()[: len(p)] for f, p in zip(frames, palettes, strict=True)]
+    )
+    chosen, miss = [], np.full(len(colours), 3 * 255**2)
+    for _ in range(_FRAME_COLOURS):
+        # The colour that is most missed. The root keeps large areas from taking them all.
+        chosen.append(colours[np.argmax(np.sqrt(pixels) * miss)])
+        miss = np.minimum(miss, ((colours - chosen[-1]) ** 2).sum(axis=1))
+    shared, recoloured = np.array(chosen, dtype=np.uint8), []
+    for frame, palette in zip(frames, palettes, strict=True):
+        nearest = ((palette[:, None] - shared) ** 2).sum(axis=2).argmin(axis=1)
+        recoloured.append(Image.fromarray(shared[nearest][np.asarray(frame)]))
+    return recoloured
 
 
 def drop_thebe(

@@ -20,7 +20,7 @@ from .template import BODY, Box, place, without_margins
 _MC = "http://schemas.openxmlformats.org/markup-compatibility/2006"
 _P14 = "http://schemas.microsoft.com/office/powerpoint/2010/main"
 _ROOM = BODY[2]
-_LEAST_FIGURE_HEIGHT = 270
+_LEAST_FIGURE_WIDTH = 470  # at which its labels have 9 points
 _CAPTION_SIZE = 13
 _CELL_MARGIN = 7
 # Where there is room, a cell leaves enough for the font of a machine with no Arial.
@@ -94,7 +94,12 @@ def _equation(element: Tag, size: int) -> Block:
 def _figure(element: Tag, size: int) -> Block:
     image = element.select("img")[0]
     png = base64.b64decode(str(image["src"]).partition(",")[2])
-    across, down = Image.open(io.BytesIO(png)).size
+    across, whole = Image.open(io.BytesIO(png)).size
+    cut_below, cut_above = (
+        1 - int(str(image.get(f"data-{side}", "100"))) / 100
+        for side in ("top", "bottom")
+    )
+    down = whole * (1 - cut_above - cut_below)
 
     def draw(slide: Any, box: Box) -> None:
         scale = min(box[2] / across, box[3] / down)
@@ -105,14 +110,11 @@ def _figure(element: Tag, size: int) -> Block:
             width,
             height,
         )
-        _describe(
-            slide.shapes.add_picture(io.BytesIO(png), *map(Pt, box)),
-            str(image["alt"]),
-        )
+        picture = slide.shapes.add_picture(io.BytesIO(png), *map(Pt, box))
+        picture.crop_top, picture.crop_bottom = cut_above, cut_below
+        _describe(picture, str(image["alt"]))
 
-    return Block(
-        min(_LEAST_FIGURE_HEIGHT, _ROOM * down / across), draw, grows=True
-    )
+    return Block(_LEAST_FIGURE_WIDTH * down / across, draw, grows=True)
 
 
 def _code(element: Tag, size: int) -> Block:

@@ -31,6 +31,7 @@
   sticky: true, width: 100%, above: 1.5em, below: 0.8em, inset: (top: 6pt), stroke: (top: 0.4pt + luma(190)),
   par(justify: false, hanging-indent: 2em, text(ink, weight: "bold", body)),
 )
+#let pointer(body) = block(above: 0.65em, body)
 #let indented(body) = pad(left: 1.2em, body)
 #let new-page(body) = pagebreak(weak: true)
 #let two-columns(body) = {

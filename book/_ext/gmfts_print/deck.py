@@ -18,6 +18,7 @@ _SLIDE = re.compile(
     r"(?P<level>##?) (?P<title>.+?)(?: \{(?P<kind>ask|worked)\})?\n(?P<body>.*)",
     re.S,
 )
+_PART = re.compile(r"(?P<side>top|bottom) (?P<per_cent>[1-9]\d)%")
 _DATA = re.compile(r"^Data: (.+)\n?", re.MULTILINE)
 
 
@@ -124,7 +125,7 @@ def _blocks(markdown: str, chapter: Chapter) -> list[Tag]:
                 raise ValueError(
                     f"{images[0]['src']} needs a paragraph to itself."
                 )
-            blocks += [chapter.item(str(image["src"])) for image in images]
+            blocks += [_item(image, chapter) for image in images]
         elif "math" in block.get_attribute_list("class"):
             blocks += _parsed(
                 f'<equation tex="{html.escape(block.get_text())}"/>'
@@ -136,6 +137,19 @@ def _blocks(markdown: str, chapter: Chapter) -> list[Tag]:
         else:
             blocks.append(block)
     return blocks
+
+
+def _item(image: Tag, chapter: Chapter) -> Tag:
+    item = chapter.item(str(image["src"]))
+    if title := image.get("title"):
+        part = _PART.fullmatch(str(title))
+        if not (part and item.img):
+            raise ValueError(
+                f"Cannot show {title!r} of {image['src']}. "
+                'A part is of a figure, such as "top 60%" or "bottom 40%".'
+            )
+        item.img[f"data-{part['side']}"] = part["per_cent"]
+    return item
 
 
 def _parsed(markup: str) -> list[Tag]:

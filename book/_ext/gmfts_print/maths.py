@@ -21,7 +21,8 @@ _ACCENTS = {
     "¯": "\u0304",
     "∘": "\u030a",
 }
-_SPACED = set("=≈≤≥<>∼∝→×+−±")
+_SPACED = set("=≠≈≤≥<>∼∝→×+−±")
+_KEPT = set("ϕℓ")  # or they would differ from the equation beside them
 
 
 class Run(NamedTuple):
@@ -72,7 +73,10 @@ def _markdown(tex: str, display: bool) -> str:
 def _runs(element: Any, raised: int) -> Iterator[Run]:
     kind, parts = etree.QName(element).localname, list(element)
     # Ordinary fonts lack Unicode's bold and italic mathematical letters.
-    text = unicodedata.normalize("NFKC", (element.text or "").strip("\u2061"))
+    text = "".join(
+        letter if letter in _KEPT else unicodedata.normalize("NFKC", letter)
+        for letter in (element.text or "").strip("\u2061")
+    )
     mark = (parts[-1].text or "") if parts else ""
     if kind == "mover" and (
         mark in _ACCENTS or unicodedata.combining(mark[:1] or " ")

@@ -2,9 +2,11 @@
 
 import re
 import subprocess
+from pathlib import Path
 
 import pypandoc
 
+_FORMULAS = str(Path(__file__).with_name("formulas.lua"))
 # Typst would print the spaces that pandoc leaves in "sd (y)" and "| z |".
 _STRAY_SPACE = re.compile(
     rb'(?:(?<=")|(?<="\))) (?=\\\()|(?<=[^$]) (?=\\\|)|(?<=\\\|) (?=[^$])'
@@ -14,7 +16,14 @@ _STRAY_SPACE = re.compile(
 def convert(text: str, source: str, target: str, *options: str) -> bytes:
     command = [pypandoc.get_pandoc_path(), "-f", source, "-t", target, "-o", "-"]
     done = subprocess.run(
-        [*command, "--fail-if-warnings", "--wrap=none", *options],
+        [
+            *command,
+            "--fail-if-warnings",
+            "--wrap=none",
+            "-L",
+            _FORMULAS,
+            *options,
+        ],
         input=text.encode(),
         capture_output=True,
     )

@@ -14,9 +14,10 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup, Tag
 
 _ONLY_ON_SCREEN = (
-    "script, style, .headerlink, .toctree-wrapper, details.above-input, .caption-number, "
+    "script, style, .headerlink, .toctree-wrapper, .caption-number, "
     "a:has(.viewcode-link), .downloads"
 )
+_ONLY_DRAWS = re.compile("Code for (Figure|Table)")
 _FULL_WIDTH_PIXELS = 800
 _PLAIN_HEADINGS = {
     "book/glossary": "h2",
@@ -57,6 +58,7 @@ def read_page(site: Path, page: str, pictures: Path) -> Tag:
         tag.replace_with(
             element("<p><em>The explorer works only on the site.</em></p>")
         )
+    _unfold(article)
     _name_places(article, page)
     _maths(article)
     _code(article)
@@ -66,6 +68,16 @@ def read_page(site: Path, page: str, pictures: Path) -> Tag:
     for heading in article.select(_PLAIN_HEADINGS.get(page, "none")):
         _demote(heading)
     return article
+
+
+def _unfold(article: Tag) -> None:
+    """Folded code is printed, unless all that it does is to draw a figure or a table."""
+    for fold in article.select("details.above-input"):
+        prompt = fold.select("summary")[0].extract().get_text().strip()
+        if _ONLY_DRAWS.match(prompt):
+            fold.extract()
+        else:
+            fold.unwrap()
 
 
 def _name_places(article: Tag, page: str) -> None:
@@ -219,4 +231,5 @@ def _answer(title: str, place: str, content: Tag) -> Tag:
 
 
 def _pointer(place: str, what: str) -> str:
-    return f'<p><em><a href="#{place}" class="with-page">{what} on page </a></em></p>'
+    link = f'<a href="#{place}" class="with-page">{what} on page </a>'
+    return f'<div data-call="pointer()"><em>{link}</em></div>'
