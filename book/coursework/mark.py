@@ -10,12 +10,14 @@ import shutil
 import sysconfig
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from multiprocessing import Process
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import nbformat
 import psutil
+from nbformat import NotebookNode
 from nbgrader.api import Gradebook
 from nbgrader.converters import Autograde
 from nbgrader.converters.base import NbGraderException
@@ -23,6 +25,9 @@ from nbgrader.coursedir import CourseDirectory
 from traitlets.config import Config, PyFileConfigLoader
 
 NOTEBOOK_SECONDS_AT_MOST = 600
+_MISPLACED = (
+    "Not marked: work belongs in submitted/STUDENT/COURSEWORK/COURSEWORK.ipynb."
+)
 
 
 class Marked(NamedTuple):
@@ -46,6 +51,11 @@ def mark(course: Path, student: str | None = None) -> list[Marked]:
         for folder in sorted(course.glob("submitted/*/[!.]*"))
         if folder.is_dir()
     ]
+    report += [
+        Marked("", path.stem if path.is_file() else path.name, None, _MISPLACED)
+        for path in sorted(course.glob("submitted/[!.]*"))
+        if path.is_file() or any(path.glob("*.ipynb")) or not any(path.glob("*/"))
+    ]
     with (course / "marking.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([Marked._fields, *report])
     return report
@@ -56,10 +66,13 @@ def _mark_one(course: Path, folder: Path, config: Config, again: bool) -> Marked
     try:
         given = _cell_names(course / "release" / name / f"{name}.ipynb")
         found = _cell_names(folder / f"{name}.ipynb")
-    except (OSError, ValueError, nbformat.ValidationError):
+    except Exception:  # nbformat raises all kinds on a damaged file
         remark = (
             f"Not marked: found no readable {name}.ipynb of a coursework {name}."
         )
+        return Marked(name, student, None, remark)
+    if not found:
+        remark = "Not marked: no cell has nbgrader's labels. Paste the answers into a new handout."
         return Marked(name, student, None, remark)
     # nbgrader stops at either of these.
     if odd := [
@@ -77,9 +90,14 @@ def _mark_one(course: Path, folder: Path, config: Config, again: bool) -> Marked
     remarks = []
     if lost := [cell for cell in given if cell not in found]:
         remarks.append(f"The cells {lost} were deleted. Checks were put back.")
+    if len(list(folder.glob("*.ipynb"))) > 1:
+        remarks.append(f"Of several notebooks, only {name}.ipynb was marked.")
     marked = course / "autograded" / student / name / f"{name}.ipynb"
-    if "CellTimeoutError" in marked.read_text(encoding="utf-8"):
+    results = marked.read_text(encoding="utf-8")
+    if "CellTimeoutError" in results:
         remarks.append("A cell ran for too long, and was stopped.")
+    if "but handed in by '" in results:  # from country.py
+        remarks.append("It was worked for another id.")
     with Gradebook(folders.db_url, folders.course_id) as gradebook:
         marks = gradebook.find_submission(name, student).score
     return Marked(name, student, marks, " ".join(remarks))
@@ -93,7 +111,9 @@ def _autograde_in_time(
     marking.start()
     marking.join(NOTEBOOK_SECONDS_AT_MOST)
     if not marking.is_alive():
-        failed = "nbgrader failed, as it does if a cell cannot be interrupted"
+        failed = (
+            "nbgrader failed, as when a cell cannot be interrupted or ends Python"
+        )
         return failed if marking.exitcode else ""
     for kernel in psutil.Process(marking.pid).children(recursive=True):
         with suppress(psutil.NoSuchProcess):
@@ -104,16 +124,38 @@ def _autograde_in_time(
 
 
 def _autograde(config: Config, folders: CourseDirectory, again: bool) -> None:
+    name = folders.assignment_id
+    handout = Path(folders.root) / "release" / name / f"{name}.ipynb"
+    marker = Autograde(config=config, coursedir=folders, force=again)
+    marker.sanitize_preprocessors.insert(0, partial(_put_back, handout))
     try:
-        Autograde(config=config, coursedir=folders, force=again).start()
+        marker.start()
     except NbGraderException:
         raise SystemExit(1) from None  # nbgrader has logged the cause
 
 
+def _put_back(
+    handout: Path, notebook: NotebookNode, resources: Any
+) -> tuple[NotebookNode, Any]:
+    """Restore deleted cells. nbgrader can restore a check, but not one whose answer went too."""
+    at = len(notebook.cells)
+    for cell in reversed(nbformat.read(handout, as_version=4).cells):
+        names = [_name(each) for each in notebook.cells]
+        label = cell.metadata.get("nbgrader", {})
+        if _name(cell) and _name(cell) in names:
+            at = names.index(_name(cell))
+        # An empty answer could undo one that the student wrote in a cell of their own.
+        elif label.get("grade") or label.get("locked"):
+            notebook.cells.insert(at, cell)
+    return notebook, resources
+
+
+def _name(cell: NotebookNode) -> str:
+    return cell.metadata.get("nbgrader", {}).get("grade_id", "")
+
+
 def _cell_names(path: Path) -> list[str]:
-    cells = nbformat.read(path, as_version=4).cells
-    names = (cell.metadata.get("nbgrader", {}).get("grade_id") for cell in cells)
-    return [name for name in names if name]
+    return list(filter(None, map(_name, nbformat.read(path, as_version=4).cells)))
 
 
 if __name__ == "__main__":

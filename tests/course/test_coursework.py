@@ -90,10 +90,22 @@ def copied(cell):
     return nbformat.from_dict(cell | {"id": "copy"})
 
 
+def delete(cells, first, last):
+    del cells[first : last + 1]
+
+
+def retype(cells):
+    at = named(cells, "crude") - 1
+    cells[at : at + 2] = [nbformat.v4.new_code_cell(cells[at].source)]
+
+
 # What students do to a notebook whose answers are right.
 MISHAPS = {
     "a-copy": lambda cells: cells.append(copied(cells[named(cells, "crude") - 1])),
     "deleted": lambda cells: cells.pop(named(cells, "crude")),
+    "skipped": lambda cells: delete(cells, named(cells, "crude") - 2, named(cells, "crude")),
+    "retyped": retype,
+    "unlabelled": lambda cells: [cell.metadata.clear() for cell in cells],
     "renamed": lambda cells: cells[named(cells, "crude")].metadata.nbgrader.update(grade_id="mine"),
 }
 
@@ -121,6 +133,11 @@ def gradebook(course):
     submit(course, "pricing", "copier", answers("pricing", "right"))
     for student, mishap in MISHAPS.items():
         submit(course, "smoothing", student, answers("smoothing", student), mishap)
+    submit(course, "smoothing", "a-damaged", {})
+    (course / "submitted/a-damaged/smoothing/smoothing.ipynb").write_text("[]")
+    (course / "submitted/retyped/smoothing/draft.ipynb").touch()
+    (course / "submitted/loose").mkdir()
+    (course / "submitted/loose/smoothing.ipynb").touch()
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(ROOT))
         load("mark").mark(course)
@@ -180,6 +197,27 @@ def test_a_mishap_costs_only_its_student_who_is_named(course, gradebook):
     assert gradebook.find_submission("smoothing", "deleted").score == 70
     assert "['crude'] were deleted" in smoothing.loc["deleted", "remark"]
     assert list(smoothing.loc["right"]) == ["70.0", ""]
+
+
+def test_deleting_a_whole_question_costs_only_its_marks(course, gradebook):
+    worth = cells_of(SOURCE / "smoothing.ipynb")["crude"].metadata.nbgrader.points
+    assert gradebook.find_submission("smoothing", "skipped").score == 70 - worth
+    assert gradebook.find_submission("smoothing", "retyped").score == 70
+
+
+@pytest.mark.parametrize(
+    ("row", "marks", "said"),
+    [
+        (("smoothing", "a-damaged"), "", "no readable smoothing.ipynb"),
+        (("smoothing", "unlabelled"), "", "no cell has nbgrader's labels"),
+        (("smoothing", "retyped"), "70.0", "Of several notebooks"),
+        (("pricing", "copier"), "0.0", "another id"),
+        (("", "loose"), "", "work belongs in"),
+    ],
+)
+def test_an_odd_submission_is_named_with_its_cause(course, gradebook, row, marks, said):
+    found = report(course).loc[row]
+    assert found["marks"] == marks and said in found["remark"]
 
 
 def test_a_cell_that_never_ends_is_stopped_and_named(course, gradebook, monkeypatch):
