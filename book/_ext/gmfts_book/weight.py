@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 _EMBEDDED = re.compile(r'src="data:image/png;base64,([^"]+)"')
-_FRAME_COLOURS = 48
+_FRAME_COLOURS = 32
 
 
 def load_mathjax_in_parts(app: Sphinx, config: Config) -> None:
@@ -39,7 +40,7 @@ def unpack_pictures(
         context["body"] = _EMBEDDED.sub(to_file, context["body"])
 
 
-def in_shared_colours(frames: list[Image.Image]) -> list[Image.Image]:
+def in_shared_colours(frames: Sequence[Image.Image]) -> list[Image.Image]:
     """A slider's frames in a few colours, which halves their bytes.
 
     Pillow would choose them for each frame alone, so that a grey could turn cream as it moved.

@@ -9,7 +9,7 @@ from tests.book.rules import cells
 
 LEAST_SLIDES, LEAST_QUESTIONS, MOST_WORDS, LEAST_WORDS_OF_NOTES = 20, 4, 60, 15
 CODE = re.compile(r"```\w*\n(.*?)```", re.DOTALL)
-CREDIT = re.compile(r"^Data: .*", re.MULTILINE)
+NO_RESULT = re.compile(r"^Data: .*|^!\[\]\([^)]*\)", re.MULTILINE)  # a credit; a figure's name
 FIGURE = re.compile(r"\d[\d,]*\.\d+%?|\d+%|\d{1,3}(?:,\d{3})+")
 NUMBERED = re.compile(r"(?:Figure|Table|Exercise|Section|Question)s? [\d.]+(?: (?:and|to) [\d.]+)?")
 
@@ -39,7 +39,7 @@ def faults(source, notebook):
                 said.append(f"has code that the chapter lacks: {line}")
         # A question or a worked example may make up its own numbers.
         if not slide["kind"]:
-            numbers = FIGURE.findall(NUMBERED.sub("", EVAL.sub("", CREDIT.sub("", slide[0]))))
+            numbers = FIGURE.findall(NUMBERED.sub("", EVAL.sub("", NO_RESULT.sub("", slide[0]))))
             said += [f"types {n}, which the chapter does not" for n in numbers if n not in typed]
         yield from (f"the slide {slide['title']!r} {fault}" for fault in said)
 
