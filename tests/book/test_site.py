@@ -19,8 +19,8 @@ PROSE = """() => {
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_page_renders_and_fits_a_phone(visit, name):
-    page = visit(f"book/{name}.html", width=400)
+def test_page_renders_and_fits_a_phone_and_a_laptop(visit, name):
+    page = visit(f"book/{name}.html", width=390)
     page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
     assert page.locator("article .math:not(:has(mjx-container))").count() == 0
     # MathJax shows an unknown command in red, without an error.
@@ -28,13 +28,8 @@ def test_page_renders_and_fits_a_phone(visit, name):
     assert re.findall(r"\$\$|\\[A-Za-z(]+|\{eq\}|\{eval\}|:::|\]\(", page.evaluate(PROSE)) == []
     assert page.evaluate("[...document.images].filter(i => !i.naturalWidth).length") == 0
     assert page.locator("article img:not([alt]), article img[alt='']").count() == 0
-    assert page.evaluate("document.documentElement.scrollWidth") <= 400
-
-
-@pytest.mark.parametrize("name", PAGES)
-def test_tables_fit_a_laptop(visit, name):
-    page = visit(f"book/{name}.html", width=1280)
-    page.evaluate("document.querySelectorAll('details').forEach(d => d.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.set_viewport_size({"width": 1280, "height": 900})
     too_wide = "boxes => boxes.filter(b => b.scrollWidth > b.clientWidth + 1).map(b => b.innerText)"
     assert page.locator(".book-table > div").evaluate_all(too_wide) == []
 
