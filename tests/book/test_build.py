@@ -58,6 +58,7 @@ def test_a_second_build_follows_the_data_and_the_repository(small_book):
     assert "other.csv.gz" in built_page(root)
     assert "mybinder.org/v2/gh/owner/name/term?urlpath=lab/tree/book/page.ipynb" in built_page(root)
     assert "google.com/github/owner/name/blob/term/book/page.ipynb" in built_page(root)
+    assert "fa-code-branch" in built_page(root) and '"fab ' not in built_page(root)
 
 
 @pytest.mark.full

@@ -13,7 +13,7 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 
 _EMBEDDED = re.compile(r'src="data:image/png;base64,([^"]+)"')
-_FRAME_COLOURS = 32
+_FRAME_COLOURS = 24
 
 
 def load_mathjax_in_parts(app: Sphinx, config: Config) -> None:
@@ -84,6 +84,7 @@ def drop_idle_scripts(app: Sphinx, failure: Exception | None) -> None:
         if page.name != "search.html":
             idle += "|searchindex|searchtools|language_data"
         script = rf"<script [^>]*\b(?:{idle})\.js[^>]*></script>"
-        page.write_text(
-            re.sub(script, "", page.read_text("utf-8")), encoding="utf-8"
-        )
+        markup = re.sub(script, "", page.read_text("utf-8"))
+        # The repository's button would fetch a font of 0.1 MB for its one logo.
+        markup = re.sub('"fab fa-git(hub|lab)"', '"fas fa-code-branch"', markup)
+        page.write_text(markup, encoding="utf-8")
