@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from threading import Lock
 
 from bs4 import BeautifulSoup, Tag
 from gmfts_book.live_text import EVAL
@@ -14,6 +15,8 @@ from .chapter import Chapter
 
 _MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table")
 _MARKDOWN.use(dollarmath_plugin, allow_labels=False)
+# Decks are written in threads, and the parser shows its caches before it has filled them.
+_ONE_AT_A_TIME = Lock()
 _SLIDE = re.compile(
     r"(?P<level>##?) (?P<title>.+?)(?: \{(?P<kind>ask|worked)\})?\n(?P<body>.*)",
     re.S,
@@ -118,8 +121,10 @@ def _asked_and_answered(slide: Slide, check: Tag) -> Iterator[Slide]:
 
 def _blocks(markdown: str, chapter: Chapter) -> list[Tag]:
     markdown = EVAL.sub(lambda role: chapter.value(role[1]), markdown)
+    with _ONE_AT_A_TIME:
+        markup = _MARKDOWN.render(markdown)
     blocks = []
-    for block in _parsed(_MARKDOWN.render(markdown)):
+    for block in _parsed(markup):
         if images := block.select("img"):
             if block.get_text().strip():
                 raise ValueError(

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pypandoc
 
+_PANDOC = pypandoc.get_pandoc_path()
 _FORMULAS = str(Path(__file__).with_name("formulas.lua"))
 # Typst would print the spaces that pandoc leaves in "sd (y)" and "| z |".
 _STRAY_SPACE = re.compile(
@@ -14,7 +15,7 @@ _STRAY_SPACE = re.compile(
 
 
 def convert(text: str, source: str, target: str, *options: str) -> bytes:
-    command = [pypandoc.get_pandoc_path(), "-f", source, "-t", target, "-o", "-"]
+    command = [_PANDOC, "-f", source, "-t", target, "-o", "-"]
     done = subprocess.run(
         [
             *command,
