@@ -54,11 +54,16 @@ def mark(course: Path, student: str | None = None) -> list[Marked]:
     report += [
         Marked("", path.stem if path.is_file() else path.name, None, _MISPLACED)
         for path in sorted(course.glob("submitted/[!.]*"))
-        if path.is_file() or any(path.glob("*.ipynb")) or not any(path.glob("*/"))
+        if not _holds_only_folders(path)
     ]
     with (course / "marking.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([Marked._fields, *report])
     return report
+
+
+def _holds_only_folders(path: Path) -> bool:
+    inside = list(path.glob("[!.]*"))
+    return bool(inside) and all(each.is_dir() for each in inside)
 
 
 def _mark_one(course: Path, folder: Path, config: Config, again: bool) -> Marked:

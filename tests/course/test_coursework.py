@@ -136,6 +136,7 @@ def gradebook(course):
     submit(course, "smoothing", "a-damaged", {})
     (course / "submitted/a-damaged/smoothing/smoothing.ipynb").write_text("[]")
     (course / "submitted/retyped/smoothing/draft.ipynb").touch()
+    (course / "submitted/skipped/pricing.zip").touch()
     (course / "submitted/loose").mkdir()
     (course / "submitted/loose/smoothing.ipynb").touch()
     with pytest.MonkeyPatch.context() as patch:
@@ -213,6 +214,7 @@ def test_deleting_a_whole_question_costs_only_its_marks(course, gradebook):
         (("smoothing", "retyped"), "70.0", "Of several notebooks"),
         (("pricing", "copier"), "0.0", "another id"),
         (("", "loose"), "", "work belongs in"),
+        (("", "skipped"), "", "work belongs in"),
     ],
 )
 def test_an_odd_submission_is_named_with_its_cause(course, gradebook, row, marks, said):
